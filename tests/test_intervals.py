@@ -1,10 +1,7 @@
 """Estimates, and their intervals from the methods that choose their own points."""
 
-import copy
-import dataclasses
 import importlib
 import math
-import pickle
 import re
 from pathlib import Path
 
@@ -15,7 +12,7 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 import samplewise
-from samplewise import Estimate, adaptive, cavalieri, periodic, stratified
+from samplewise import Estimate, stratified
 from scripts.intervals import frame, held_out, integrals, tune
 
 
@@ -128,34 +125,11 @@ def test_values_of_wildly_different_sizes_neither_underflow_nor_overflow():
     assert -np.inf < low < 10 < high < np.inf
 
 
-RESULTS = [
-    adaptive.integrate(np.log, 50),
-    stratified.integrate(np.cos, np.linspace(0, 1, 200), rng=0),
-    stratified.integrate_box(np.sqrt, 40, rng=0),
-    periodic.average([1, 5, 8, 14, 20], [3, 5, 4, 7, 2], 24),
-    cavalieri.volume([0, 1, 2.2, 3, 4], [1, 3, 4, 3, 1], area_errors=5),
-]
-
-
-@pytest.mark.parametrize("result", RESULTS)
-def test_an_estimate_is_three_numbers_but_a_copy_keeps_its_interval(result):
-    assert Estimate(*dataclasses.astuple(result)) == result
-    stored = pickle.dumps(result)
-    assert len(stored) < 400  # which leaves no room for a sample
-    for twin in copy.copy(result), pickle.loads(stored), dataclasses.replace(result):
-        assert twin.confidence_interval() == result.confidence_interval()
-
-
-@pytest.mark.parametrize("result", RESULTS)
-def test_the_interval_follows_a_new_value_or_standard_error(result):
-    moved = dataclasses.replace(result, value=result.value + 1)
-    assert moved.to_dict()["high"] == pytest.approx(result.to_dict()["high"] + 1)
-    other = dataclasses.replace(result, value=0, standard_error=1)
-    assert other.confidence_interval() == pytest.approx(stats.norm.interval(0.95))
+RESULT = stratified.integrate(np.cos, np.linspace(0, 1, 200), rng=0)
 
 
 def test_an_estimate_as_a_number_and_as_a_row():
-    result = RESULTS[1]
+    result = RESULT
     assert float(result) == result.value and f"{result:>6.2f}" == "  0.84"
     assert f"{result}" == str(result)
     row = result.to_dict(0.5)
@@ -164,7 +138,7 @@ def test_an_estimate_as_a_number_and_as_a_row():
 
 def test_a_notebook_shows_the_interval():
     pretty = pytest.importorskip("IPython.lib.pretty")
-    assert pretty.pretty(RESULTS[1]) == str(RESULTS[1])
+    assert pretty.pretty(RESULT) == str(RESULT)
 
 
 @given(st.floats(1e-100, 1e100), st.floats(1e-100, 1e100))

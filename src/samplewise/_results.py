@@ -1,23 +1,29 @@
 """What the methods hand back: an estimate, or a warning about one."""
 
 import math
+import operator
 import os
 import sys
 import warnings
+from collections.abc import Callable
 from dataclasses import KW_ONLY, InitVar, asdict, dataclass, replace
 from decimal import Context, Decimal
 from types import FrameType
 from typing import Any
 
+import numpy as np
 from scipy import linalg, special
 
 from samplewise import _inputs
 from samplewise._inputs import Array
 
 # One cell may carry all the variance, but its neighbours limit what it can hide, so the
-# tails of Student's t with one or two degrees of freedom would be far too long. This is
-# tuned, by `python -m scripts.intervals.tune _results`.
+# tails of Student's t with one or two degrees of freedom would be far too long. This
+# number was chosen by trial, and `python -m scripts.intervals.tune _results` prints how
+# much the results depend on it.
 _LEAST_FREEDOM = 6
+
+_ROUNDING = 2e-15  # derived: ten machine epsilons, the error that is left on a plane
 
 
 @dataclass(frozen=True)
@@ -28,12 +34,24 @@ class Margin:
     degrees_of_freedom: float = math.inf
     bias: float = 0
     lowest: float = -math.inf  #: the truth is known not to be below this
-    made_for: str | None = None  #: the standard error that it goes with
+    highest: float = math.inf  #: nor above this
+    #: In a sum, the scale and the degrees of freedom of each term after the first.
+    others: tuple[tuple[float, float], ...] = ()
+    made_for: str | None = None  #: the value and the standard error that it goes with
+
+    def half_width(self, level: float) -> float:
+        """The terms' random parts add in quadrature, and their biases add in full."""
+        terms = (self.scale, self.degrees_of_freedom), *self.others
+        parts = (s * special.stdtrit(freedom, (1 - level) / 2) for s, freedom in terms)
+        return float(math.hypot(*parts) + self.bias)
 
 
 @dataclass(frozen=True)
 class Estimate:
     """An estimated integral, with its confidence interval.
+
+    You can multiply, divide or shift an estimate by a number, and add or subtract two
+    independent estimates. The result is another estimate, with its own interval.
 
     Attributes
     ----------
@@ -46,9 +64,19 @@ class Estimate:
 
     Notes
     -----
-    The methods store the interval with the estimate as a few plain numbers, which are
-    kept by `copy`, `pickle` and `dataclasses.replace`. If you construct an estimate
-    yourself, or replace its standard error, it has the normal interval of that error.
+    The half-width of a method's interval is a multiple of Student's t, plus an
+    allowance for bias. In a sum or a difference, the multiples of t are added in
+    quadrature at whichever level you ask for, which is Banerjee's conservative solution
+    of the Behrens-Fisher problem. The allowances are added in full, because biases need
+    not cancel. The two terms always count as independent, so write ``2 * a`` and not
+    ``a + a``, and do not give two random methods the same seed.
+
+    An estimate that you construct yourself has the normal interval of its standard
+    error, and so has one whose value or standard error you change with
+    `dataclasses.replace`. That interval is usually narrower than the method's, so use
+    arithmetic to convert units. Copying and pickling keep the method's interval, but
+    `dataclasses.astuple` and `dataclasses.asdict` give only the three attributes. Two
+    estimates are equal if their attributes and their 95 % intervals are the same.
 
     Examples
     --------
@@ -63,21 +91,36 @@ class Estimate:
 
     >>> float(result), f"{result:.2f}"
     (3.14159265, '3.14')
+
+    Here are two volumes in cubic millimetres, and their difference in millilitres.
+
+    >>> before, after = Estimate(5200, 30, 12), Estimate(4700, 40, 11)
+    >>> print((after - before) / 1000)
+    -0.500 ± 0.098 (95 % confidence, 23 evaluations)
     """
 
     value: float
     standard_error: float
     n_evaluations: int
     _: KW_ONLY
-    # `replace` copies an InitVar, but `astuple` and `==` still see only three numbers.
+    # `replace` passes an InitVar on, but `astuple` still sees only three numbers.
     _margin: InitVar[Margin | None] = None
 
+    __array_ufunc__ = None  # so that NumPy leaves arithmetic to the methods below
+
     def __post_init__(self, _margin: Margin | None) -> None:
-        if _margin is not None:
-            error = repr(float(self.standard_error))  # as text, nan equals nan
-            fits = _margin.made_for in (None, error)
-            stamped = replace(_margin, made_for=error) if fits else None
-            object.__setattr__(self, "_margin", stamped)
+        numbers = f"{self.value} {self.standard_error}"  # as text, nan equals nan
+        if _margin is not None and _margin.made_for in (None, numbers):
+            object.__setattr__(self, "_margin", replace(_margin, made_for=numbers))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Tie the margin to these numbers, whichever version made the pickle."""
+        vars(self).update(state)
+        self.__post_init__(replace(self._own_margin, made_for=None))
+
+    @property
+    def _own_margin(self) -> Margin:
+        return vars(self).get("_margin") or Margin(self.standard_error)
 
     @property
     def coefficient_of_error(self) -> float:
@@ -101,10 +144,11 @@ class Estimate:
         (7.42, 12.58)
         """
         level = _inputs.fraction("confidence_level", confidence_level)
-        margin = vars(self).get("_margin") or Margin(self.standard_error)
-        multiple = -special.stdtrit(margin.degrees_of_freedom, (1 - level) / 2)
-        half_width = float(multiple * margin.scale + margin.bias)
-        return max(self.value - half_width, margin.lowest), self.value + half_width
+        margin = self._own_margin
+        reach = margin.half_width(level)
+        reach += math.ulp(self.value) if reach else 0  # or rounding could swallow it
+        low, high = self.value - reach, self.value + reach
+        return max(low, margin.lowest), min(high, margin.highest)
 
     def to_dict(self, confidence_level: float = 0.95) -> dict[str, float]:
         """The three attributes and the ends of the interval, as a row of a table.
@@ -118,6 +162,75 @@ class Estimate:
         """
         low, high = self.confidence_interval(confidence_level)
         return asdict(self) | {"low": low, "high": high}
+
+    def __add__(self, other: "Estimate | float") -> "Estimate":
+        if not isinstance(other, Estimate):
+            shift = _shift(other)
+            other = Estimate(
+                shift, 0, 0, _margin=Margin(0, lowest=shift, highest=shift)
+            )
+        a, b = self._own_margin, other._own_margin
+        margin = Margin(
+            a.scale,
+            a.degrees_of_freedom,
+            a.bias + b.bias,
+            a.lowest + b.lowest,
+            a.highest + b.highest,
+            others=(*a.others, (b.scale, b.degrees_of_freedom), *b.others),
+        )
+        return Estimate(
+            self.value + other.value,
+            float(np.hypot(self.standard_error, other.standard_error)),
+            self.n_evaluations + other.n_evaluations,
+            _margin=margin,
+        )
+
+    def __mul__(self, factor: float) -> "Estimate":
+        factor = _inputs.finite_number("the factor of an estimate", factor)
+        if factor == 0:  # the product is exact, even if the error was unknown
+            return Estimate(0 * self.value, 0.0, self.n_evaluations)
+        return self._scaled(operator.mul, factor)
+
+    def __truediv__(self, divisor: float) -> "Estimate":
+        divisor = _inputs.finite_number("the divisor of an estimate", divisor)
+        _inputs.require("the divisor of an estimate", "not be 0", divisor, divisor)
+        return self._scaled(operator.truediv, divisor)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> "Estimate":
+        return -1 * self
+
+    def __sub__(self, other: "Estimate | float") -> "Estimate":
+        return self + (-other if isinstance(other, Estimate) else -_shift(other))
+
+    def __rsub__(self, other: float) -> "Estimate":
+        return -self + other
+
+    def _scaled(self, by: Callable[[float, float], float], number: float) -> "Estimate":
+        old, size = self._own_margin, abs(number)
+        lowest, highest = sorted([by(old.lowest, number), by(old.highest, number)])
+        margin = Margin(
+            by(old.scale, size),
+            old.degrees_of_freedom,
+            by(old.bias, size),
+            lowest,
+            highest,
+            others=tuple((by(scale, size), freedom) for scale, freedom in old.others),
+        )
+        value, error = by(self.value, number), by(self.standard_error, size)
+        return Estimate(value, error, self.n_evaluations, _margin=margin)
+
+    def _key(self) -> tuple[float | None, ...]:
+        return tuple(None if math.isnan(x) else x for x in self.to_dict().values())
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Estimate):
+            return NotImplemented
+        return self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
 
     def __float__(self) -> float:
         return float(self.value)
@@ -135,6 +248,29 @@ class Estimate:
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
+
+
+def _shift(number: float) -> float:
+    return _inputs.finite_number("the shift of an estimate", number)
+
+
+def with_interval(
+    value: float, error: float, n: int, margin: Margin, *, values: Array, size: float
+) -> Estimate:
+    """A method's result, which allows for rounding, and warns if `values` never vary.
+
+    Rounding is in proportion to `size`, the sum of the magnitudes of the terms that
+    make up the estimate, which may be far larger than the estimate itself.
+    """
+    if values.size > 1 and values.min() == values.max():
+        warn_inaccurate(
+            f"all {values.size} values are {values.flat[0]:g}, so the method has seen "
+            "nothing from which to judge the error. The interval holds if the function "
+            "is constant, but not if the points have missed a rare event or a narrow "
+            "feature. Use more points, or put them where the function may differ."
+        )
+    margin = replace(margin, bias=margin.bias + _ROUNDING * size)
+    return Estimate(value, error, n, _margin=margin)
 
 
 def _plus_or_minus(value: float, reach: float) -> str:

@@ -117,6 +117,7 @@ def test_bad_input_is_named(budget, bounds, message):
         integrate_box(np.exp, budget, bounds=bounds)
 
 
+@pytest.mark.filterwarnings("ignore:all 9 values are 1")
 def test_corners_in_place_of_pairs_are_noticed():
     def area(bounds):
         return integrate_box(lambda x: np.ones(len(x)), 9, bounds=bounds).value

@@ -11,6 +11,7 @@ from samplewise.stratified import integrate
 axes = st.lists(st.integers(-50, 50), min_size=2, max_size=5, unique=True).map(sorted)
 
 
+@pytest.mark.filterwarnings("ignore:all .* values are 3")
 @given(st.lists(axes, min_size=1, max_size=4), st.integers(2, 4))
 def test_constants_are_integrated_exactly(edges, replicates):
     result = integrate(
@@ -50,7 +51,9 @@ def test_one_replicate_has_no_standard_error():
 )
 def test_f_is_called_once_on_all_the_points(edges, shape):
     shapes = []
-    integrate(lambda t: shapes.append(t.shape) or np.ones(len(t)), edges, replicates=3)
+    integrate(
+        lambda t: shapes.append(t.shape) or np.arange(len(t)), edges, replicates=3
+    )
     assert shapes == [shape]
 
 

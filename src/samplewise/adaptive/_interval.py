@@ -7,7 +7,7 @@ from scipy import linalg
 
 from samplewise import _dominance
 from samplewise._inputs import Array
-from samplewise._results import Estimate, Margin, degrees_of_freedom
+from samplewise._results import Estimate, Margin, degrees_of_freedom, with_interval
 from samplewise.adaptive._open_ends import gap_mean, inner_points, observed_only
 from samplewise.adaptive._reconstruction import Reconstruction, subset
 from samplewise.adaptive._roughness import find_kinks, volatilities
@@ -31,7 +31,7 @@ def trapezoidal_estimate(line: Reconstruction, open_ends: list[int]) -> Estimate
     variances, bias, unit = _local_errors(observed)
     unit *= float(points[-1] - points[0])
     beyond = sum(_extrapolation_error(line, end) for end in open_ends)
-    standard_error = unit * max(math.sqrt(variances.sum()), bias) + beyond
+    error = unit * max(math.sqrt(variances.sum()), bias) + beyond
 
     # The tail is tested without the discount for smoothness, which a pole gets too.
     errors = unit * np.sqrt(variances)
@@ -44,7 +44,11 @@ def trapezoidal_estimate(line: Reconstruction, open_ends: list[int]) -> Estimate
         min(degrees_of_freedom(errors, 1), len(errors)),
         _BIAS_FACTOR * (unit * bias + beyond) + unseen,
     )
-    return Estimate(line.integral, standard_error, len(line.points), _margin=margin)
+    # Far from the origin, f may round its argument as well as its value.
+    size = np.trapezoid(abs(values), points) + abs(points[1:]) @ abs(np.diff(values))
+    return with_interval(
+        line.integral, error, len(line.points), margin, values=values, size=float(size)
+    )
 
 
 def _local_errors(line: Reconstruction) -> tuple[Array, float, float]:

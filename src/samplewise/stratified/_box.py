@@ -1,6 +1,7 @@
 """Beyond the paper: one point in each cell of a box, with the slope taken out."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,13 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 from samplewise import _inputs, _rules, designs
 from samplewise._functions import Integrand, on_arrays
 from samplewise._inputs import Array, Indices, Seed
-from samplewise._results import Estimate, Margin, warn_inaccurate
+from samplewise._results import Estimate, warn_inaccurate, with_interval
 from samplewise.stratified import _interval
 
 _MAX_BUDGET = 10_000_000  # a limit on memory: each axis then takes about 0.5 GB
 _NUMBERS_AT_ONCE = 2**18  # 2 MB, so that a block's fits stay in the processor's cache
 _MOST_AXES_WITH_PRODUCTS = 6  # a limit on time: fitting every x_i x_j costs d**6 a cell
-_ROUNDING = 2e-15  # derived: ten machine epsilons, the error that is left on a plane
 
 # These are tuned, by `python -m scripts.intervals.tune stratified._box`.
 _RIDGE = 0.01  # on the curvature, when it is fitted to five cells along each axis
@@ -113,9 +113,8 @@ def integrate_box(
     unexplained *= 1 + _FACE_INFLATION * _gaps_to_faces(offsets, counts) ** 2
     errors = unit * (np.sqrt(curvature + unexplained) / n) * volume
     margin = _interval.margin(points, values[None], errors[None], axes)
-    freedom = min(margin.degrees_of_freedom, n - 2)
-    bias = margin.bias + _ROUNDING * unit * volume
-    return Estimate(value, error, n, _margin=Margin(margin.scale, freedom, bias))
+    margin = replace(margin, degrees_of_freedom=min(margin.degrees_of_freedom, n - 2))
+    return with_interval(value, error, n, margin, values=values, size=unit * volume)
 
 
 def _sides(bounds: ArrayLike) -> list[tuple[float, float]]:

@@ -3,7 +3,7 @@
 from samplewise import _inputs, designs
 from samplewise._functions import Integrand, on_arrays
 from samplewise._inputs import Edges, Seed
-from samplewise._results import Estimate, replicated_error
+from samplewise._results import Estimate, replicated_error, with_interval
 from samplewise.stratified import _interval
 
 
@@ -83,4 +83,5 @@ def integrate(
         return Estimate(value, error, 1)
     errors = _interval.point_errors(values, volumes, axes)
     margin = _interval.margin(points, values, errors, axes)
-    return Estimate(value, error, values.size, _margin=margin)
+    size = float(abs(terms).sum()) / replicates
+    return with_interval(value, error, values.size, margin, values=values, size=size)

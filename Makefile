@@ -21,9 +21,7 @@ test: $(READY)dev
 	$(BIN)/python -m pytest -n 2 --dist loadgroup --no-loadscope-reorder $(ONLY)
 
 quick: $(READY)quick
-	$(BIN)/python -m pytest -n 2 README.md src/samplewise tests \
-		$(addprefix --ignore=,src/samplewise/notebook/sphinx tests/browser tests/coursework \
-		tests/site)
+	$(BIN)/python -m pytest -n 2 --quick
 
 lab: $(READY)lab
 	$(BIN)/python -m jupyterlab book --LabApp.default_url=/lab/tree/primer.ipynb \
@@ -72,7 +70,7 @@ clean:
 	rm -rf _build
 
 $(addprefix $(READY),$(EXTRAS)): $(READY)%: pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: try make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: install one, and name it as in make PYTHON=python3.13")'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --constraint $(CONSTRAINTS) --editable '.[$*]'
 	touch $(addprefix $(READY),$(if $(filter dev,$*),$(EXTRAS),$*))

@@ -24,6 +24,26 @@ settings.register_profile(
 settings.load_profile("book")
 
 
+_NOT_QUICK = [
+    "book",
+    "src/samplewise_site",
+    "src/samplewise/notebook/sphinx",
+    "tests/browser",
+    "tests/coursework",
+    "tests/site",
+]
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="test only the package")
+
+
+def pytest_ignore_collect(collection_path, config):
+    slow = (config.rootpath / folder for folder in _NOT_QUICK)
+    if config.getoption("quick") and any(map(collection_path.is_relative_to, slow)):
+        return True
+
+
 def pytest_itemcollected(item):
     if "site" in getattr(item, "fixturenames", ()):
         item.add_marker("site")

@@ -22,10 +22,11 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - name: Install the grader's sandbox, and let it make its namespaces
+      - name: Install the grader's sandbox, and allow it as the teaching page advises
         run: |
-          sudo apt-get update -qq && sudo apt-get install -y -qq bubblewrap
-          sudo sysctl -e kernel.apparmor_restrict_unprivileged_userns=0
+          sudo apt-get update -qq && sudo apt-get install -y -qq bubblewrap apparmor-profiles
+          bwrap --unshare-all --ro-bind / / true ||
+            sudo apparmor_parser -r /usr/share/apparmor/extra-profiles/bwrap-userns-restrict
       - run: make lint test pdf
       - uses: actions/upload-pages-artifact@v5
         with:
@@ -35,6 +36,22 @@ jobs:
           name: notebooks
           path: _build/html/_sources
           retention-days: 1
+
+  elsewhere:
+    # These are the commands that the manual gives for a computer without make.
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.15"
+      - run: python -m pip install -c constraints.txt -e ".[quick]"
+      - run: python -m pytest --quick
+      - run: python -m pytest book/chapters/stratified-quadrature.ipynb
 
   publish:
     if: github.ref == 'refs/heads/main' && github.event_name != 'pull_request'

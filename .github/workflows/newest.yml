@@ -19,11 +19,12 @@ jobs:
       - uses: actions/checkout@v7
       - uses: actions/setup-python@v6
         with:
-          python-version: "3.13"
-      - name: Install the grader's sandbox, and let it make its namespaces
+          python-version: "3.15"
+      - name: Install the grader's sandbox, and allow it as the teaching page advises
         run: |
-          sudo apt-get update -qq && sudo apt-get install -y -qq bubblewrap
-          sudo sysctl -e kernel.apparmor_restrict_unprivileged_userns=0
+          sudo apt-get update -qq && sudo apt-get install -y -qq bubblewrap apparmor-profiles
+          bwrap --unshare-all --ro-bind / / true ||
+            sudo apparmor_parser -r /usr/share/apparmor/extra-profiles/bwrap-userns-restrict
       - run: make test pdf CONSTRAINTS=/dev/null
       - uses: actions/setup-python@v6
         with:

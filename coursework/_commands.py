@@ -117,6 +117,7 @@ def _grade_aloud(
             print(
                 f"There is no sandbox, because {why}. The students' code can therefore "
                 "read and change your files, including the solutions and the marks."
+                + _sandbox.REMEDIES.get(why, "")
             )
 
     for row in grading.grade_folder(
@@ -163,10 +164,14 @@ def _mark(home: Path) -> None:
     os.chdir(home)
     root = home
     if re.search(r"[\[*?%]", str(home)):  # which Formgrader would read as a pattern
+        if os.name == "nt":  # where only an administrator may make a link
+            raise CourseError(f"Formgrader needs a path without [ or %, not {home}")
         root = Path(tempfile.mkdtemp(), "course")
         root.symlink_to(home, target_is_directory=True)
-    lab = [sys.executable, "-m", "jupyterlab", "--LabApp.default_url=/formgrader"]
+    os.environ.update(course.environment(), COURSEWORK_ROOT=str(root))
+    # In this process, because Windows cannot replace one program by another.
+    from jupyterlab.labapp import LabApp
+
     # In a container, the only user is often root.
-    lab += [f"--ServerApp.root_dir={root}", "--ServerApp.allow_root=True"]
-    os.environ["COURSEWORK_ROOT"] = str(root)
-    os.execve(sys.executable, lab, course.environment())
+    options = [f"--ServerApp.root_dir={root}", "--ServerApp.allow_root=True"]
+    LabApp.launch_instance(["--LabApp.default_url=/formgrader", *options])

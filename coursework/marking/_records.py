@@ -52,7 +52,7 @@ class Record:
 
 def load(home: Path, name: str, handout: NotebookNode) -> list[Record]:
     paths = sorted(home.glob(f"records/*/{name}/{name}.json"))
-    records = [Record(**json.loads(path.read_text())) for path in paths]
+    records = [Record(**json.loads(path.read_bytes())) for path in paths]
     known = {record.id for record in records}
     submitted = sorted(home.glob(f"submitted/*/{name}/{name}.ipynb"))
     if unrecorded := [path for path in submitted if path.parts[-3] not in known]:

@@ -3,6 +3,7 @@
 import compileall
 import importlib.util
 import os
+import re
 import shutil
 import site
 import subprocess
@@ -16,6 +17,17 @@ from pathlib import Path
 MEMORY = 4_000_000_000  # bytes of address space for each process
 FILE_SIZE = 1_000_000_000  # bytes in each file that it writes
 _INHERITED = ("LANG", "LC_", "LD_LIBRARY_PATH", "OPENBLAS_")
+
+_APPARMOR = Path("/proc/sys/kernel/apparmor_restrict_unprivileged_userns")
+_FORBIDDEN = "bubblewrap is installed, but Ubuntu's AppArmor forbids it to make one"
+# Ubuntu's own profile exempts bubblewrap alone, and not even the programs that it runs.
+REMEDIES = {
+    _FORBIDDEN: """
+To allow bubblewrap and nothing else, press Ctrl-C, run these commands, and grade again.
+    sudo apt install apparmor-profiles
+    sudo cp /usr/share/apparmor/extra-profiles/bwrap-userns-restrict /etc/apparmor.d/
+    sudo apparmor_parser -r /etc/apparmor.d/bwrap-userns-restrict"""
+}
 
 
 @cache
@@ -33,8 +45,19 @@ def obstacle() -> str:
         trial = subprocess.run(
             command, env=environment(scratch), capture_output=True, text=True
         )
-    cause = trial.stderr.strip().rpartition("\n")[2]
-    return f"bubblewrap does not work here ({cause})" if trial.returncode else ""
+    return _cause(trial.stderr.strip().rpartition("\n")[2]) if trial.returncode else ""
+
+
+def _cause(complaint: str) -> str:
+    if not re.search("RTM_NEW|uid map|namespace", complaint):
+        return f"bubblewrap does not work here ({complaint})"
+    restricted = _APPARMOR.exists() and _APPARMOR.read_bytes().strip() == b"1"
+    if restricted or "RTM_NEW" in complaint:
+        return _FORBIDDEN
+    return (
+        "bubblewrap is installed, but this system forbids it to make user namespaces, "
+        f"as many containers do ({complaint})"
+    )
 
 
 def wrap(

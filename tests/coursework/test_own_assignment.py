@@ -5,7 +5,9 @@ import re
 import shutil
 import signal
 import socket
+import sys
 import textwrap
+from functools import cache
 from pathlib import Path
 
 import nbformat
@@ -209,3 +211,39 @@ def test_without_bubblewrap_it_says_so_and_ctrl_c_keeps_what_is_done(
     (folder / "bob.ipynb").unlink()
     assert course.grade(folder, home)["ann.ipynb"] == ann
     assert "1 found, 0 to run" in capsys.readouterr().out
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the sandbox needs Linux")
+@pytest.mark.parametrize(
+    ("complaint", "apparmor", "explanation"),
+    [
+        ("loopback: Failed RTM_NEWADDR: Operation not permitted", "1", "AppArmor"),
+        ("setting up uid map: Permission denied", "1", "AppArmor"),
+        ("No permissions to create new namespace", "0", "forbids it to make user"),
+        ("Unknown option --as-pid-1", "1", "does not work here (bwrap: Unknown"),
+    ],
+)
+def test_a_forbidden_bubblewrap_is_explained_with_its_remedy(
+    course,
+    handout,
+    home,
+    tmp_path,
+    monkeypatch,
+    capsys,
+    complaint,
+    apparmor,
+    explanation,
+):
+    script = f"#!/bin/sh\necho 'bwrap: {complaint}' >&2\nexit 1\n"
+    fakes = course.save(tmp_path / "bin", {"bwrap": script, "setting": apparmor})
+    (fakes / "bwrap").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{fakes}:{os.environ['PATH']}")
+    monkeypatch.setattr(_sandbox, "_APPARMOR", fakes / "setting")
+    monkeypatch.setattr(_sandbox, "obstacle", cache(_sandbox.obstacle.__wrapped__))
+    course.grade(course.save(tmp_path / "in", {"ann.ipynb": handout}), home)
+    printed = capsys.readouterr().out
+    assert explanation in printed and "sysctl" not in printed
+    remedy = re.findall("sudo .*", printed)
+    manual = TEACHING.read_text("utf-8")
+    assert bool(remedy) == (explanation == "AppArmor")
+    assert all(command in manual for command in remedy)

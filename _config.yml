@@ -2,8 +2,8 @@ title: Where to Sample
 author: the Where to Sample developers
 copyright: "2026"
 
-# The one setting that turns on the Binder and Colab buttons, and lets a downloaded page
-# install the package. GitHub Actions finds it by itself.
+# The address from which Binder, Colab and a downloaded page fetch the book. If it is empty,
+# it is taken from GitHub Actions or from the clone's origin. Write "none" to publish none.
 repository:
   url: ""
   branch: HEAD

@@ -26,7 +26,9 @@ def read(path: Path, *, frames: bool = False, formulas: bool = True) -> Tag:
     if not formulas:
         html = re.sub(r"(?s)<math\b.*?</math>", "", html)
     article = BeautifulSoup(_DRAWING.sub("", html), "html.parser")
-    for part in article.select("a.headerlink, script, style, .toctree-wrapper"):
+    for part in article.select(
+        "a.headerlink, script, style, .toctree-wrapper, .sw-run"
+    ):
         part.decompose()
     return article
 

@@ -11,7 +11,7 @@ from sphinx.config import Config
 import samplewise
 from samplewise.notebook._explore import FRAMES_VARIABLE
 from samplewise_site import _articles
-from samplewise_site.downloads import _notebooks
+from samplewise_site.downloads import _notebooks, _whole_book
 from samplewise_site.sources import _comments, _execution, _front_matter
 from samplewise_site.website import (
     _anchors,
@@ -22,6 +22,7 @@ from samplewise_site.website import (
     _links,
     _maths,
     _previews,
+    _run_box,
     _search,
     _statements,
     _theme,
@@ -44,7 +45,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
         part.setup(app)
     for part in _statements, _maths, _figures, _folds, _links, _anchors, _typography:
         part.setup(app)
-    for part in _ledger, _search, _buttons, _theme:
+    for part in _ledger, _search, _buttons, _run_box, _theme:
         part.setup(app)
     # The engine that typesets the formulas would not survive a fork.
     return {"parallel_read_safe": True, "parallel_write_safe": False}
@@ -59,6 +60,7 @@ def _finish_site(app: Sphinx, error: Exception | None) -> None:
     _search.write(site, articles)
     _previews.write(site, articles)
     _notebooks.write(app, articles)
+    _whole_book.write(app, pages)
     _theme.finish(site)
 
 

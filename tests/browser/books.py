@@ -111,15 +111,16 @@ def build(folder):
 
 
 def write_small_book(folder):
-    """It has the real configuration, and a repository that holds the package."""
+    """It has the real configuration and the package, but no repository."""
+    litter = shutil.ignore_patterns("__pycache__", "*.egg-info")
+    for name in "src", ".binder":
+        shutil.copytree(ROOT / name, folder / name, ignore=litter)
     (folder / "book").mkdir()
+    for name in "pyproject.toml", "constraints.txt", "README.md", "LICENSE":
+        shutil.copy(ROOT / name, folder)
     shutil.copy(ROOT / "book/favicon.svg", folder / "book")
     config = (ROOT / "_config.yml").read_text("utf-8")
-    for name, value in [
-        ("url", _repository(folder / ".repository").as_uri()),
-        ("branch", "HEAD"),
-        ("baseurl", "https://book.example/here/"),
-    ]:
+    for name, value in ("url", "none"), ("baseurl", "https://book.example/here/"):
         config = re.sub(rf"(?m)^  {name}: .*", f'  {name}: "{value}"', config)
     (folder / "_config.yml").write_text(config, "utf-8")
     (folder / "_toc.yml").write_text(
@@ -150,14 +151,3 @@ def write_small_book(folder):
 def write_notebook(path, cells):
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     nbformat.write(new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
-
-
-def _repository(folder):
-    litter = shutil.ignore_patterns("__pycache__", "*.egg-info")
-    shutil.copytree(ROOT / "src", folder / "src", ignore=litter)
-    for name in "pyproject.toml", "README.md":
-        shutil.copy(ROOT / name, folder)
-    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org"]
-    for command in ["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "All"]:
-        subprocess.run([*git, *command], cwd=folder, check=True, capture_output=True)
-    return folder

@@ -2,10 +2,12 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
 import venv
+import zipfile
 from pathlib import Path
 
 import nbformat
@@ -16,8 +18,8 @@ from nbconvert import HTMLExporter
 from samplewise_site import _articles
 from samplewise_site._repository import Repository
 from samplewise_site.downloads._notebooks import _first_cell
-from tests.browser.books import HTML, PAGES
-from tests.coursework.conftest import Course
+from tests.browser.books import HTML, NOTEBOOKS, PAGES, ROOT
+from tests.coursework.conftest import SECRET, Course
 
 SMALL = pytest.mark.xdist_group("small book")
 
@@ -116,7 +118,7 @@ def test_titles_links_and_solutions_of_a_download(small_book, view):
 
 @pytest.fixture
 def run_without_the_package(tmp_path):
-    """Runs code in an environment that has the libraries, and reaches no index."""
+    """Runs code in an environment that has the libraries, but no index and no git."""
     venv.create(tmp_path / "env", symlinks=True)
     [packages] = tmp_path.glob("env/lib/*/site-packages")
     (libraries := tmp_path / "libraries").mkdir()
@@ -125,28 +127,63 @@ def run_without_the_package(tmp_path):
             (libraries / entry.name).symlink_to(entry)
     (packages / "libraries.pth").write_text(str(libraries))
     env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    env |= {"PIP_NO_INDEX": "1", "PIP_NO_BUILD_ISOLATION": "0", "MPLBACKEND": "agg"}
     python = tmp_path / "env/bin" / Path(sys.executable).name
+    env |= {"PIP_NO_INDEX": "1", "PATH": str(python.parent), "MPLBACKEND": "agg"}
+    env |= {"no_proxy": "127.0.0.1"}
     return lambda code: subprocess.run(
         [python, "-c", code], env=env, cwd=tmp_path, capture_output=True, text=True
     )
 
 
 @SMALL
-def test_a_download_installs_the_package_once(small_book, run_without_the_package):
-    cells = download(small_book / "_build/html", "book/chapter").cells
-    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
-    first = run_without_the_package(code)
-    assert "Installed samplewise" in first.stdout, first.stderr
-    assert "✓ Theorem 2" in first.stdout, first.stderr
-    again = run_without_the_package(cells[0].source)
+@pytest.mark.parametrize("source", ["the zip beside it", "the site"])
+def test_a_download_installs_the_package_once_without_git(
+    small_book, small_site, run_without_the_package, tmp_path, source
+):
+    html = small_book / "_build/html"
+    first, *cells = download(html, "book/chapter").cells
+    if source == "the site":
+        first = _first_cell(Repository(site=small_site))
+    else:
+        shutil.copy(html / "where-to-sample.zip", tmp_path)
+    code = "\n".join(c.source for c in [first, *cells] if c.cell_type == "code")
+    result = run_without_the_package(code)
+    assert "Installed samplewise" in result.stdout, result.stderr
+    assert "✓ Theorem 2" in result.stdout, result.stderr
+    again = run_without_the_package(first.source)
     assert (again.returncode, again.stdout) == (0, "")
 
 
-def test_a_download_that_cannot_install_says_why(run_without_the_package, tmp_path):
-    result = run_without_the_package(_first_cell(Repository()).source)
-    assert "ImportError: samplewise is not installed" in result.stderr
-    assert "%pip install" in result.stderr
-    missing = Repository((tmp_path / "missing").as_uri())
-    result = run_without_the_package(_first_cell(missing).source)
-    assert "ImportError: Cannot install samplewise[notebook] @ git+" in result.stderr
+def test_a_download_that_cannot_install_says_what_to_do(
+    run_without_the_package, tmp_path
+):
+    for repository, cause in [
+        (Repository(), "samplewise is not installed"),
+        (Repository(site=(tmp_path / "missing").as_uri()), "Cannot install"),
+    ]:
+        complaint = run_without_the_package(_first_cell(repository).source).stderr
+        assert f"ImportError: {cause}" in complaint
+        assert f"where-to-sample.zip. Put it in the folder {tmp_path}," in complaint
+
+
+def test_the_zip_has_every_page_with_code_and_no_solution_of_an_assignment(site):
+    with zipfile.ZipFile(HTML / "where-to-sample.zip") as book:
+        files = {x.partition("/")[2]: book.read(x) for x in book.namelist()}
+    for name in NOTEBOOKS:
+        assert files[f"{name}.ipynb"] == (ROOT / f"{name}.ipynb").read_bytes()
+    assert b'"cell_type": "code"' in files["book/index.ipynb"]
+    [wheel] = [name for name in files if name.endswith(".whl")]
+    assert wheel.encode() in files["requirements.txt"]
+    assert b"pip install -r requirements.txt" in files["README.md"]
+    assert not any(map(SECRET.search, files.values()))
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_with_code_says_how_to_run_it(site, name):
+    html = (HTML / f"{name}.html").read_text("utf-8")
+    has_code = any(c.cell_type == "code" for c in download(HTML, name).cells)
+    assert html.count('id="run-this-page"') == has_code
+    assert html.count('href="#run-this-page"') == html.count('title">Try this')
+    zips = re.findall(r'href="([^"]*where-to-sample.zip)" download', html)
+    assert len(zips) == has_code
+    assert all(((HTML / name).parent / address).exists() for address in zips)

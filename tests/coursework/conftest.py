@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -20,6 +21,7 @@ from coursework.returning import _feedback
 from coursework.running import _execution, _verdicts
 
 ROOT = Path(__file__).parents[2]
+SECRET = re.compile(rb"BEGIN SOLUTION|BEGIN HIDDEN|Marking guide")
 
 
 def read(path):

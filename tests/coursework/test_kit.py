@@ -13,9 +13,8 @@ import numpy as np
 import pytest
 
 from coursework.__main__ import main
-from tests.coursework.conftest import ROOT
+from tests.coursework.conftest import ROOT, SECRET
 
-SECRET = re.compile(rb"BEGIN SOLUTION|BEGIN HIDDEN|Marking guide")
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs links and bash")
 
 
@@ -32,7 +31,7 @@ def test_the_kit_installs_in_a_new_environment_with_no_network(course, tmp_path)
         ]
     assert not any(map(SECRET.search, texts))
     assert not any(b"](../" in path.read_bytes() for path in handouts)
-    assert f"numpy=={np.__version__}\n" in (kit / "requirements.txt").read_text()
+    assert f"numpy=={np.__version__}; " in (kit / "requirements.txt").read_text()
     assert "pip install -r requirements.txt" in (kit / "README.md").read_text()
 
     # In place of a download, it gets links to our libraries, but not to our package.

@@ -67,7 +67,7 @@ def test_without_an_address_there_is_no_link_to_a_repository(tmp_path):
 
 
 def test_github_actions_turns_on_binder_for_notebooks(tmp_path):
-    result = build(tmp_path, "1", repository="owner/name")
+    result = build(tmp_path, "1", "owner/name", front="```{code-cell}\n1\n```")
     assert result.returncode == 0, result.stdout + result.stderr
     assert re.findall(r'href="([^"]*binder[^"]*)"', page(tmp_path, "chapter")) == [
         "https://mybinder.org/v2/gh/owner/name/HEAD?urlpath=lab/tree/book/chapter.ipynb"
@@ -75,7 +75,9 @@ def test_github_actions_turns_on_binder_for_notebooks(tmp_path):
     colab = "https://colab.research.google.com/github/owner/name/blob/notebooks/book"
     for name in "index", "chapter":
         assert f'href="{colab}/{name}.ipynb"' in page(tmp_path, name)
-    assert "mybinder.org" not in page(tmp_path, "index")
+    assert 'href="https://mybinder.org/v2/gh/owner/name/HEAD"' in page(
+        tmp_path, "index"
+    )
     assert 'href="https://github.com/owner/name"' in page(tmp_path, "index")
 
 

@@ -17,6 +17,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
 
+from samplewise_site._bundle import ZIP
 from samplewise_site._repository import Repository
 from samplewise_site.downloads import _plain_outputs
 from samplewise_site.downloads._plain_markdown import END_OF_FOLD, Converter, anchor
@@ -30,27 +31,26 @@ _INSTALL = """\
 try:
     import samplewise.notebook
 except ImportError:
-    import importlib
-    import subprocess
-    import sys
+    import importlib, os, subprocess, sys, tempfile, zipfile
 
     source = {requirement!r}
-    pip = [sys.executable, "-m", "pip", "install", "--quiet", source]
-    result = subprocess.run(pip, capture_output=True, text=True)
+    if os.path.exists({zip!r}):
+        with zipfile.ZipFile({zip!r}) as book:
+            [wheel] = [name for name in book.namelist() if name.endswith(".whl")]
+            source = book.extract(wheel, tempfile.mkdtemp()) + "[notebook]"
+    advice = (
+        "On the book's website, open 'Run this page' and download {zip}. "
+        f"Put it in the folder {{os.getcwd()}}, and run this cell again."
+    )
+    if not source:
+        raise ImportError(f"samplewise is not installed. {{advice}}") from None
+    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--prefer-binary", source]
+    result = subprocess.run(pip, capture_output=True, text=True, errors="replace")
     if result.returncode:
-        raise ImportError(f"Cannot install {{source}}:\\n{{result.stderr}}") from None
+        cause = result.stderr + advice
+        raise ImportError(f"Cannot install {{source}}:\\n{{cause}}") from None
     importlib.invalidate_caches()
     print("Installed samplewise. If an import fails below, restart the kernel.")"""
-_EXPLAIN = """\
-# This page needs the package samplewise, which comes with the book's source.
-try:
-    import samplewise.notebook
-except ImportError:
-    raise ImportError(
-        "samplewise is not installed. Get the source of the book Where to Sample, run "
-        '%pip install "FOLDER[notebook]" in a new cell, with the path of that source '
-        "as FOLDER, and restart the kernel."
-    ) from None"""
 
 
 def write(app: Sphinx, articles: Mapping[str, Tag]) -> None:
@@ -136,13 +136,17 @@ def _from_notebook(notebook: NotebookNode, links: _Links) -> NotebookNode:
                 _add_to_solution(cells[-1], cell)
                 continue
             if "hide-input" in tags:
-                # The first is for JupyterLab and VS Code, and the second for Colab.
-                cell.metadata.update(jupyter={"source_hidden": True}, cellView="form")
+                _fold(cell)
         cells.append(cell)
     _anchor_headings(cells, links)
     if any(cell.cell_type == "code" for cell in cells):
         cells.insert(0, _first_cell(links.repository))
     return _notebook(cells)
+
+
+def _fold(cell: NotebookNode) -> None:
+    """The first key is for JupyterLab and VS Code, and the second for Colab."""
+    cell.metadata.update(jupyter={"source_hidden": True}, cellView="form")
 
 
 def _add_to_solution(solution: NotebookNode, cell: NotebookNode) -> None:
@@ -179,9 +183,9 @@ def _anchor_headings(cells: list[NotebookNode], links: _Links) -> None:
 
 
 def _first_cell(repository: Repository) -> NotebookNode:
-    requirement = repository.requirement
-    source = _INSTALL.format(requirement=requirement) if requirement else _EXPLAIN
+    source = _INSTALL.format(requirement=repository.requirement, zip=ZIP)
     cell: NotebookNode = new_code_cell(source, id="install-samplewise")
+    _fold(cell)
     return cell
 
 

@@ -1,5 +1,6 @@
-"""The buttons at the top of a page: Binder, Colab, the repository, and downloads."""
+"""The buttons at the top of a page: the repository, and the downloads."""
 
+from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
@@ -20,23 +21,21 @@ def setup(app: Sphinx) -> None:
 
 
 def _link_to_repository(app: Sphinx, config: Config) -> None:
-    repository = config.samplewise_repository = _repository.find(config)
+    repository = _repository.find(config, Path(app.srcdir))
+    config.samplewise_repository = repository
     options = config.html_theme_options
     options["repository_url"] = repository.url if repository.hosted else ""
     if repository.hosted:
         options["use_repository_button"] = True
+        options.get("launch_buttons", {}).pop("binderhub_url", None)  # see _run_box
     else:
         options["launch_buttons"] = {}
-
-
-def _is_markdown(context: dict[str, Any]) -> bool:
-    return context.get("page_source_suffix") == ".md"
 
 
 def _offer_notebook(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any
 ) -> None:
-    if _is_markdown(context):
+    if context.get("page_source_suffix") == ".md":
         context["ipynb_source"] = f"{page}.ipynb"
 
 
@@ -49,18 +48,3 @@ def _mend_buttons(
             button["tooltip"] = "Download this page as a notebook"
         elif button["text"] == ".pdf":
             button.update(text="Print", icon="fas fa-print", tooltip="Print this page")
-    if launch := groups.get("launch-buttons"):
-        if _is_markdown(context):
-            launch["buttons"] = []  # Binder would show the file, with nothing to run
-        if url := app.config.samplewise_repository.colab(page):
-            launch["buttons"].append(
-                {
-                    "type": "link",
-                    "text": "Colab",
-                    "tooltip": "Launch on Colab",
-                    "icon": "_static/images/logo_colab.png",
-                    "url": url,
-                }
-            )
-        if not launch["buttons"]:
-            context["header_buttons"].remove(launch)

@@ -3,9 +3,14 @@
 Our time includes building the object. scikit-learn takes the queries 100 at a time, to
 keep its matrix to 200 MB. statsmodels loops over the queries, so it is given 10 of them
 and its time is multiplied up.
+
+A *floor* is the time of the three NumPy calls that a sum of Gaussians cannot avoid.
+Degree 0 must take at most 1.3 times its floor. Degree 1 must either do the same, or be
+30 times as fast as statsmodels, because on a processor with slow exponentials even the
+floor falls short of that.
 """
 
-import os
+import math
 import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -16,10 +21,9 @@ from _measure import megabytes, seconds
 from scipy.stats import qmc
 from sklearn.metrics.pairwise import rbf_kernel
 from statsmodels.nonparametric.kernel_regression import KernelReg
-from threadpoolctl import threadpool_limits
 
 from samplewise import problems
-from samplewise.quasi import QuasiInterpolant
+from samplewise.quasi import QuasiInterpolant, _sums
 
 N, M, DIM, BANDWIDTH = 2**18, 500, 8, 0.1
 RNG = np.random.default_rng(0)
@@ -42,71 +46,66 @@ def by_scikit_learn() -> np.ndarray:
     return np.concatenate(parts)
 
 
-def by_statsmodels(kind: str, dim: int = DIM) -> np.ndarray:
+def by_statsmodels(kind: str, n: int = N, dim: int = DIM) -> np.ndarray:
     model = KernelReg(
-        VALUES, POINTS[:, :dim], "c" * dim, reg_type=kind, bw=[BANDWIDTH] * dim, rng=0
+        VALUES[:n], POINTS[:n, :dim], "c" * dim, kind, bw=[BANDWIDTH] * dim, rng=0
     )
     return model.fit(QUERIES[:10, :dim])[0]
 
 
-def bare(block: tuple[int, int], products: bool) -> None:
-    """N x M exponentials, in cache and on all cores, and nothing else.
+def bare(block: tuple[int, int], n: int, dim: int, degree: int) -> None:
+    """n x M exponentials, in cache and on as many threads as ours, and two products.
 
-    With `products`, also the two that NumPy cannot avoid: one makes the exponents, and
-    one sums the terms against the weights and the values.
+    One product makes the exponents. The other sums the terms against a column for each
+    moment that a fit of this degree needs, which makes 2 columns for degree 0, and 14
+    for degree 1 in three dimensions.
     """
-    cores, (rows, width) = os.cpu_count() or 1, block
-    left, right = -RNG.random((rows, DIM + 2)), 9 * RNG.random((DIM + 2, width))
-    exponents, columns = left @ right, RNG.random((width, 2))
+    threads, (rows, width) = _sums._allowed_threads(), block
+    left, right = -RNG.random((rows, dim + 2)), 9 * RNG.random((dim + 2, width))
+    moments = math.comb(dim + 2 * degree, dim) + math.comb(dim + degree, dim)
+    columns = RNG.random((width, moments))
 
     def work(_: int) -> None:
         z = np.empty(block)
-        for _ in range(N * M // z.size // cores):
-            if products:
-                np.exp(np.matmul(left, right, out=z), out=z) @ columns
-            else:
-                np.exp(exponents, out=z)
+        for _ in range(n * M // z.size // threads):
+            np.exp(np.matmul(left, right, out=z), out=z) @ columns
 
-    with threadpool_limits(1), ThreadPoolExecutor(cores) as pool:
-        list(pool.map(work, range(cores)))
+    with _sums._blas().limit(limits=1), ThreadPoolExecutor(threads) as pool:
+        list(pool.map(work, range(threads)))
 
 
-def against_numpy(time: float) -> bool:
-    ratios = [
-        time / min(seconds(partial(bare, block, products), 5) for block in BLOCKS)
-        for products in (False, True)
-    ]
-    print(f"{ratios[0]:.2f} x the bare exponentials")
-    print(f"{ratios[1]:.2f} x the three NumPy calls (target: at most 1.3)")
-    return ratios[1] <= 1.3
+def near_floor(time: float, n: int = N, dim: int = DIM, degree: int = 0) -> bool:
+    floor = min(seconds(partial(bare, block, n, dim, degree), 5) for block in BLOCKS)
+    print(f"{'NumPy floor':13} {floor:6.3f} s  ours is {time / floor:.2f} x that")
+    return time <= 1.3 * floor
 
 
-def against(
-    name: str,
-    peer: Callable[[], np.ndarray],
-    found: np.ndarray,
-    time: float,
-    target: float,
-) -> bool:
+def speed_up(
+    name: str, peer: Callable[[], np.ndarray], found: np.ndarray, time: float
+) -> float:
+    """How many times as fast as a peer we are. The two must give the same values."""
     theirs = peer()
     gap = abs(theirs / found[: len(theirs)] - 1).max()
     slow = seconds(peer, 3) * M / len(theirs)
-    print(f"{name:13} {slow:6.2f} s  {slow / time:.1f} x ours, agrees to {gap:.0e}")
-    return slow >= target * time and gap < 1e-7
+    print(f"{name:13} {slow:6.3f} s  {slow / time:.1f} x ours, agrees to {gap:.0e}")
+    if not gap < 1e-7:
+        sys.exit(f"Our values differ from those of {name}.")
+    return slow / time
 
 
 def main() -> None:
     time = seconds(ours, 15)
-    print(f"Quasi-interpolation, N = {N:,}, {M} queries, d = {DIM}: {time:.2f} s")
-    met = against_numpy(time)
-    met &= against("scikit-learn", by_scikit_learn, ours(), time, 2)
-    met &= against("statsmodels", partial(by_statsmodels, "lc"), ours(), time, 50)
-    for dim in DIM, 3:
-        run = partial(ours, POINTS[:, :dim], VALUES, QUERIES[:, :dim], degree=1)
+    print(f"Quasi-interpolation, N = {N:,}, {M} queries, d = {DIM}: {time:.3f} s")
+    met = near_floor(time)
+    met &= speed_up("scikit-learn", by_scikit_learn, ours(), time) >= 2
+    met &= speed_up("statsmodels", partial(by_statsmodels, "lc"), ours(), time) >= 50
+    for n, dim in (N, DIM), (2**16, 3), (2**17, 3), (N, 3):
+        run = partial(ours, POINTS[:n, :dim], VALUES[:n], QUERIES[:, :dim], degree=1)
         time = seconds(run, 5)
-        print(f"Degree 1, d = {dim}: {time:.2f} s")
-        peer = partial(by_statsmodels, "ll", dim)
-        met &= against("statsmodels", peer, run(), time, 30)
+        print(f"Degree 1, N = {n:,}, d = {dim}: {time:.3f} s")
+        peer = partial(by_statsmodels, "ll", n, dim)
+        fast = speed_up("statsmodels", peer, run(), time) >= 30
+        met &= near_floor(time, n, dim, degree=1) or fast
 
     for n, degree in (N, 0), (10 * N, 0), (N, 1), (10 * N, 1), (N, 2):
         points = RNG.random((n, DIM))

@@ -1,7 +1,7 @@
 """How reliable are the warning of extrapolation and the search for a bandwidth?
 
-The constants behind both were tuned on problems like these. With ``--tune``, the tables
-are printed again with each of those constants changed in turn.
+The constants behind both were chosen by trial on problems like these. With ``--tune``,
+the tables are printed again with each of those constants changed in turn.
 """
 
 import itertools
@@ -14,8 +14,8 @@ import numpy as np
 from scipy import interpolate
 from scipy.stats import qmc
 
-from samplewise import AccuracyWarning, problems
-from samplewise.quasi import QuasiInterpolant, _gaps, _selection
+from samplewise import AccuracyWarning, _gaps, problems
+from samplewise.quasi import QuasiInterpolant, _selection
 
 Function = Callable[[np.ndarray], np.ndarray]
 

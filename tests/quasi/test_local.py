@@ -175,7 +175,7 @@ def test_degenerate_data(x, y, degree):
     ("dim", "options", "message"),
     [
         (1, {"degree": 3}, "degree must be one of"),
-        (1, {"degree": 1, "order": 4}, "needs order=2"),
+        (1, {"degree": 1, "order": 4}, "unless order=2"),
         (1, {"degree": 2, "rational": False}, "rational=True"),
         (21, {"degree": 2}, "too large"),
     ],

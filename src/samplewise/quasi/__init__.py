@@ -6,8 +6,8 @@ properties of quasi-interpolation*, and the subject of chapter 4.
 To read the source, start with ``_quasi_interpolation.py``, which holds the paper's
 method. ``_theory.py`` has the formulas that the theorems use, and ``_local.py`` goes a
 step beyond the paper by fitting local polynomials. ``_interpolant.py`` is the public
-class, which chooses its bandwidths with ``_selection.py`` and detects extrapolation
-with ``_gaps.py``. The remaining files handle the input and make the sums fast.
+class, which chooses its bandwidths with ``_selection.py``. The remaining files handle
+the input and make the sums fast.
 """
 
 from samplewise.quasi._interpolant import QuasiInterpolant

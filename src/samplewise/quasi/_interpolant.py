@@ -6,11 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from samplewise import _inputs
+from samplewise import _gaps, _inputs
 from samplewise._inputs import Array
 from samplewise._results import warn_inaccurate
 from samplewise.quasi import _monomials, _tables
-from samplewise.quasi._gaps import GapDetector
 from samplewise.quasi._local import local_fit
 from samplewise.quasi._quasi_interpolation import kernel_sums
 from samplewise.quasi._selection import choose_bandwidth, leave_one_out_error
@@ -71,6 +70,11 @@ class QuasiInterpolant:
         a point much further from its nearest site than the sites around it are from
         their own neighbours. Also if a denominator of order 4 is not positive, because
         the rational form has poles where its denominator changes sign.
+
+    See Also
+    --------
+    kernel : The kernel itself.
+    scipy.interpolate.RBFInterpolator : Interpolation, which solves a linear system.
 
     Notes
     -----
@@ -148,10 +152,13 @@ class QuasiInterpolant:
         # Squared distances would overflow if the sites spanned over 1e100 bandwidths.
         # The rational form reaches its limit long before, so we can widen the kernel.
         excess = max(1, np.max(np.ptp(sites.box * 1e-100, axis=0) / self._bandwidth))
-        if excess > 1 and not rational:
-            raise ValueError("bandwidth is too small for floating point")
+        _inputs.require(
+            "bandwidth",
+            "not be too small for floating point",
+            bool(rational or excess == 1),
+            self._bandwidth,
+        )
         self._sites = replace(sites, bandwidth=excess * self._bandwidth)
-        self._gaps = GapDetector(self._sites)
 
     @property
     def bandwidth(self) -> Array:
@@ -159,13 +166,14 @@ class QuasiInterpolant:
 
     @cached_property
     def leave_one_out_error(self) -> float:
-        form = self._order, self._rational, self._degree
-        return self._unit * leave_one_out_error(self._sites, *form)
+        return self._unit * leave_one_out_error(
+            self._sites, self._order, self._rational, self._degree
+        )
 
     def __call__(self, points: ArrayLike) -> Array:
         """The values at points of shape (m, d), or (m,) on a line."""
         x = self._queries(points)
-        self._gaps.warn_of_extrapolation(x)
+        _warn_of_extrapolation(self._sites, x)
         if self._degree:
             return local_fit(self._sites, x, self._degree) * self._unit
         sums = kernel_sums(self._sites, x, self._order)
@@ -194,13 +202,34 @@ class QuasiInterpolant:
         return _inputs.point_array("points", _tables.in_rows(table, dim=dim), dim)
 
 
+def _warn_of_extrapolation(sites: Sites, queries: Array) -> None:
+    """Warn of a query that is much further from the sites than is usual.
+
+    The bandwidth and the leave-one-out error both come from predicting sites from their
+    neighbours, and so they say nothing about such a query. We measure distances in
+    bandwidths, so that an input which the fit ignores does not count.
+    """
+    x = sites.scaled_queries(queries)
+    rows = _gaps.rows_in_gaps(sites.tree_of_sample, x)
+    if len(rows) and len(
+        rows := rows[_gaps.rows_in_gaps(sites.tree_of_distinct, x[rows])]
+    ):
+        warn_inaccurate(
+            f"the fit is extrapolating at {len(rows)} of {len(x)} points, the first at "
+            f"index {rows[0]}: they lie in a gap between the sites or beyond them, so "
+            "leave_one_out_error does not apply there. Add sites, or bridge the gap "
+            "with a larger bandwidth and degree=1"
+        )
+
+
 def _degree(degree: int, order: int, rational: bool, dim: int) -> int:
     _inputs.require_choice("degree", degree, (0, 1, 2))
-    if degree and (order != 2 or not rational):
-        raise ValueError(
-            f"degree={degree} needs order=2 and rational=True, got order={order} and "
-            f"rational={rational}"
-        )
+    _inputs.require(
+        "degree",
+        "be 0 unless order=2 and rational=True",
+        degree == 0 or (order == 2 and rational),
+        f"degree={degree} with order={order} and rational={rational}",
+    )
     moments = _monomials.count(dim, 2 * int(degree))
     _inputs.refuse_beyond(_MAX_MOMENTS, moments, f"moments for degree={degree}")
     return int(degree)
@@ -208,23 +237,26 @@ def _degree(degree: int, order: int, rational: bool, dim: int) -> int:
 
 def _one_each(name: str, given: ArrayLike, n: int) -> Array:
     array = _inputs.finite_array(name, given)
-    if array.shape not in ((n,), (n, 1)):
-        raise ValueError(
-            f"{name} must have shape ({n},), one for each point, got {array.shape}"
-        )
+    _inputs.require(
+        name,
+        f"have shape ({n},), one for each point",
+        array.shape in ((n,), (n, 1)),
+        array.shape,
+    )
     return array.reshape(n)
 
 
 def _weights(weights: ArrayLike | None, volume: float | None, n: int) -> Array:
-    if volume is not None:
-        volume = _inputs.positive_number("volume", volume)
+    volume = None if volume is None else _inputs.positive_number("volume", volume)
     if weights is None:
         return np.broadcast_to((volume or 1) / n, n)
     given = _one_each("weights", weights, n)
-    if given.min() < 0 or not given.any():
-        raise ValueError(
-            f"weights must be non-negative and not all zero, got {given.min():g}"
-        )
+    _inputs.require(
+        "weights",
+        "be non-negative and not all zero",
+        given.min() >= 0 and given.any(),
+        f"{given.min():g}",
+    )
     shares = given / given.max()
     shares[shares < 1e-100] = 0  # their sums would be mistaken for an underflow
     return np.asarray(shares * (volume / shares.sum() if volume else given.max()))
@@ -232,9 +264,10 @@ def _weights(weights: ArrayLike | None, volume: float | None, n: int) -> Array:
 
 def _per_axis(bandwidth: ArrayLike, dim: int) -> Array:
     widths = _inputs.positive_numbers("bandwidth", bandwidth)
-    if len(widths) not in (1, dim):
-        raise ValueError(
-            f"bandwidth must be one number or one for each of the {dim} axes, "
-            f"got {len(widths)}"
-        )
+    _inputs.require(
+        "bandwidth",
+        f"be one number or one for each of the {dim} axes",
+        len(widths) in (1, dim),
+        len(widths),
+    )
     return widths * np.ones(dim)

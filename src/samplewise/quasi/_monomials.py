@@ -6,8 +6,7 @@ from itertools import chain, combinations_with_replacement
 
 import numpy as np
 
-from samplewise._inputs import Array
-from samplewise.quasi._sites import Indices
+from samplewise._inputs import Array, Indices
 
 
 def count(dim: int, degree: int) -> int:

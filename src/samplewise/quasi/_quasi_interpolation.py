@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from samplewise._inputs import Array
-from samplewise.quasi._sites import Indices, Sites
+from samplewise._inputs import Array, Indices
+from samplewise.quasi._sites import Sites
 from samplewise.quasi._sums import gaussian_sums
 
 

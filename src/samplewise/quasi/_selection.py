@@ -11,15 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize
 
-from samplewise._inputs import Array
+from samplewise._inputs import Array, Indices
 from samplewise.quasi._local import local_fit, local_fit_and_gradient
 from samplewise.quasi._quasi_interpolation import kernel_sums
-from samplewise.quasi._sites import Indices, Sites, spread_indices
+from samplewise.quasi._sites import Sites, spread_indices
 from samplewise.quasi._sums import gaussian_sums
 from samplewise.quasi._theory import kernel
 
-# These limits keep the search to a few seconds. They are tuned for time with
-# `python benchmarks/quasi.py`, and for accuracy with `python benchmarks/simulators.py`.
+# These limits keep the search to a few seconds. They were chosen by trial, with
+# `python benchmarks/quasi.py` for time and `python benchmarks/simulators.py` for
+# accuracy.
 _MAX_SITES = 2**16
 _MAX_PAIRS = 2**25  # the number of terms in one evaluation of the error
 _PILOT_LEFT_OUT, _MAX_LEFT_OUT = 256, 4096
@@ -27,8 +28,8 @@ _PILOT_STEPS, _FINAL_STEPS = 20, 8
 # Derived: at this many standard deviations, the kernel varies by less than 1 % across
 # uniformly spread sites, so that the input is in effect ignored.
 _MAX_BANDWIDTH = 30
-# How far one round of the search may shrink a bandwidth. It is tuned with
-# `python benchmarks/quasi_reliability.py --tune`.
+# How far one round of the search may shrink a bandwidth. It was chosen by trial, and
+# `python benchmarks/quasi_reliability.py --tune` prints its sensitivity.
 _MAX_SHRINKAGE = 4
 
 

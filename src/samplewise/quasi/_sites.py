@@ -6,19 +6,19 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import spatial
 
-from samplewise._inputs import Array
-
-Indices = NDArray[np.intp]
+from samplewise._inputs import Array, Indices
 
 # A k-d tree saves time only if there are many sites in few dimensions, and each query
-# needs a small share of them. These three limits affect only the speed, and are tuned
-# with `python benchmarks/quasi.py`.
-MAX_TREE_DIM = 3
+# needs a small share of them. These three limits affect only the speed, and were chosen
+# by trial with `python benchmarks/quasi.py`.
+_MAX_TREE_DIM = 3
 _MIN_TREE_SITES = 1024
 _MAX_TREE_SHARE = 0.3
+# The test for gaps first screens the queries against this many sites, or an eighth as
+# many in high dimensions, where trees are slow. It was chosen by trial in the same way.
+_SCREENING_SITES = 2**14
 # Derived: the squares of 100 coordinates of this size add up without overflow.
 _LARGEST_COORDINATE = 1e140
 # Derived: multiples of the golden ratio, modulo 1, spread out as evenly as any.
@@ -85,9 +85,21 @@ class Sites:
         """A k-d tree of the scaled points, or None if it would not save time."""
         n, dim = self.points.shape
         narrow = self.share_within(1.5 * self.cutoff) < _MAX_TREE_SHARE
-        if narrow and dim <= MAX_TREE_DIM and n >= _MIN_TREE_SITES:
+        if narrow and dim <= _MAX_TREE_DIM and n >= _MIN_TREE_SITES:
             return spatial.KDTree(self.scaled(self.points), balanced_tree=False)
         return None
+
+    @cached_property
+    def tree_of_sample(self) -> Any:
+        n, dim = self.points.shape
+        most = _SCREENING_SITES // (1 if dim <= _MAX_TREE_DIM else 8)
+        sample = self.points[:: 1 + n // most]
+        return spatial.KDTree(self.scaled(sample), balanced_tree=False)
+
+    @cached_property
+    def tree_of_distinct(self) -> Any:
+        """A tree without repeats, which would make the spacing seem small."""
+        return spatial.KDTree(np.unique(self.scaled(self.points).round(2), axis=0))
 
     def chunks_near(self, x: Array, size: int) -> Iterator[Indices]:
         """The indices of all the sites that matter to scaled queries, in chunks."""

@@ -14,12 +14,12 @@ import numpy as np
 from scipy.spatial import distance
 from threadpoolctl import ThreadpoolController
 
-from samplewise._inputs import Array
-from samplewise.quasi._sites import Indices, Sites, compact_groups
+from samplewise._inputs import Array, Indices, chunks
+from samplewise.quasi._sites import Sites, compact_groups
 
 Columns = Callable[[Indices], Array]
 
-# These sizes affect only speed and memory, and are tuned with
+# These sizes affect only speed and memory, and were chosen by trial with
 # `python benchmarks/quasi.py`.
 _GROUP_QUERIES = 256
 _CHUNK_SITES = 2**14
@@ -36,8 +36,6 @@ _MIN_EXPONENT = -700.0
 # Derived: the terms that were raised to 2e-211 are far below the rounding of this sum.
 _MIN_FAST_SUM = 1e-170
 _LOG2_E = float(np.log2(np.e))  # we use exp2, which is a little faster than exp
-
-_thread_controller = cache(ThreadpoolController)
 
 
 def gaussian_sums(
@@ -65,8 +63,9 @@ def gaussian_sums(
         sums[rows] = _fast_sums(sites, columns, x[rows], left_out, size)
         if len(rest := rows[sums[rows, 0] < _MIN_FAST_SUM]):
             left_out = None if skip is None else skip[rest]
-            found = _stable_sums(sites, columns, x[rest], left_out, size)
-            sums[rest], exponent[rest] = found
+            sums[rest], exponent[rest] = _stable_sums(
+                sites, columns, x[rest], left_out, size
+            )
 
     _run(sum_group, compact_groups(x, is_small), n * len(x) >= _MIN_THREAD_PAIRS)
     return sums, exponent
@@ -82,24 +81,21 @@ def _fast_sums(
     """
     centre = np.sort(x, axis=0)[len(x) // 2]
     u, width = x - centre, _BLOCK_ENTRIES // len(x)
-    left = _LOG2_E * np.column_stack([u, -np.vecdot(u, u) / 2, np.ones(len(x))])
-    sums, work = np.zeros(1), np.empty(_BLOCK_ENTRIES)
+    squares = np.vecdot(u, u)
+    of_queries = _LOG2_E * np.vstack([u.T, -squares / 2, np.ones(len(x))])
+    sums, work = np.zeros(1), np.empty((width, len(x)))
     for chunk in sites.chunks_near(x, size):
         t, factors = sites.scaled(sites.points_at(chunk)) - centre, columns(chunk)
-        right = np.vstack([t.T, np.ones(len(t)), np.einsum("ij,ij->i", t, t) / -2])
-        farthest = np.sqrt(-left[:, -2].min()) + np.sqrt(-_LOG2_E * right[-1].min())
-        for start in range(0, len(chunk), width):
-            block = slice(start, start + width)
-            z = work[: len(x) * len(chunk[block])].reshape(len(x), -1)
-            np.matmul(left, right[:, block], out=z)
-            if -(farthest**2) < _MIN_EXPONENT:
+        of_sites = np.vstack([t.T, np.ones(len(t)), np.einsum("ij,ij->i", t, t) / -2]).T
+        farthest = np.sqrt(squares.max()) + np.sqrt(-2 * of_sites[:, -1].min())
+        # With a row of z for each site, BLAS can sum the terms without copying them.
+        for block in chunks(len(chunk), width):
+            z = np.matmul(of_sites[block], of_queries, out=work[: len(chunk[block])])
+            if -_LOG2_E * farthest**2 / 2 < _MIN_EXPONENT:
                 np.clip(z, _MIN_EXPONENT, 0, out=z)
-            leave_out(np.exp2(z, out=z), skip, chunk[block], 0)
-            if factors.shape[1] > 2:
-                sums = sums + z @ factors[block]
-            else:  # a product of two matrices would begin by copying z
-                sums = sums + np.transpose([z @ column for column in factors[block].T])
-    return np.where(np.vecdot(u, u)[:, None] < _MAX_SQUARE, sums, 0)
+            leave_out(np.exp2(z, out=z).T, skip, chunk[block], 0)
+            sums = sums + factors[block].T @ z
+    return np.where(squares < _MAX_SQUARE, sums, 0).T
 
 
 def _stable_sums(
@@ -131,13 +127,26 @@ def leave_out(z: Array, skip: Indices | None, chunk: Indices, value: float) -> N
         z[rows, places[rows]] = value
 
 
-def _run(task: Callable[[Indices], None], groups: list[Indices], threads: bool) -> None:
+def _run(task: Callable[[Indices], None], groups: list[Indices], large: bool) -> None:
     """NumPy's exponential uses one core, so we use threads and hold BLAS to one."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
-    if not threads or min(cores, len(groups)) < 2:
+    threads = min(_allowed_threads(), len(groups)) if large else 1
+    if threads < 2:
         list(map(task, groups))
-        return
-    one_blas_thread = _thread_controller().limit(limits=1, user_api="blas")
-    with one_blas_thread, ThreadPoolExecutor(cores) as pool:
-        list(pool.map(task, groups))  # an interrupt cancels the groups that are waiting
+    else:
+        with _blas().limit(limits=1), ThreadPoolExecutor(threads) as pool:
+            list(pool.map(task, groups))  # an interrupt cancels those that are waiting
+
+
+def _allowed_threads() -> int:
+    """As many as BLAS may use now, but no more than the cores that we may run on."""
+    affinity = getattr(os, "sched_getaffinity", None)  # Windows and macOS lack it
+    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    # Apple's BLAS cannot be asked for its limit, which it takes from this variable.
+    apple = os.environ.get("VECLIB_MAXIMUM_THREADS", "")
+    limits = [library["num_threads"] or cores for library in _blas().info()]
+    return int(min(cores, int(apple) if apple.isdecimal() else cores, *limits))
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")

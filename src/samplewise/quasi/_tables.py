@@ -41,21 +41,21 @@ def column_names(table: Any) -> list[Any] | None:
 
 def in_order(argument: str, table: Any, names: list[Any] | None) -> Any:
     """The named columns of a table, or the named entries of one row of it."""
-    if names is None:
+    if names is None or not (hasattr(table, "columns") or hasattr(table, "keys")):
         return table
     is_table = hasattr(table, "columns")
-    if not (is_table or hasattr(table, "keys")):
-        return table
     given = list(table.columns if is_table else table.keys())
     missing = [name for name in names if name not in given]
     if not missing:
         return table[names] if is_table else [table[name] for name in names]
     if len(names) == 1 or list(range(len(names))) in (names, given):
         return table  # default labels 0, 1, ... give only the position
-    if len(missing) < len(names) or len(given) != len(names):
-        raise ValueError(
-            f"{argument} must have the columns {names}, got {given}, without {missing}"
-        )
+    _inputs.require(
+        argument,
+        f"have the columns {names}",
+        len(missing) == len(names) == len(given),
+        f"{given}, without {missing}",
+    )
     warn_inaccurate(
         f"{argument} has the columns {given}, none of them among {names}, so they are "
         "matched by position: rename them, or pass an array"

@@ -14,6 +14,10 @@ ORDERS = (2, 4)  # the orders of the paper's two kernels
 def kernel(points: ArrayLike, *, order: int = 2) -> Array:
     """The kernel psi at points of shape (n, d), or (n,) on a line.
 
+    See Also
+    --------
+    QuasiInterpolant : The weighted sum of these kernels.
+
     Notes
     -----
     The kernel of order 2 is the standard normal density ``phi``. The kernel of order 4
@@ -23,8 +27,11 @@ def kernel(points: ArrayLike, *, order: int = 2) -> Array:
 
     References
     ----------
-    Gao, Fasshauer, Sun and Zhou (2020), cited in full under `QuasiInterpolant`, and
-    chapter 4 of *Where to Sample*.
+    W. Gao, G. E. Fasshauer, X. Sun and X. Zhou, "Optimality and regularization
+    properties of quasi-interpolation: deterministic and stochastic approaches", *SIAM
+    Journal on Numerical Analysis*, 2020, doi:10.1137/19M1266496.
+
+    *Where to Sample*, chapter 4.
 
     Examples
     --------
@@ -58,6 +65,10 @@ def monte_carlo_bandwidth(
     constant : float
         The factor in front, which the theory leaves open.
 
+    See Also
+    --------
+    quasi_monte_carlo_bandwidth : The rule for low-discrepancy points.
+
     Notes
     -----
     The bandwidth is ``constant * n ** (-1 / (2 * order + dim))``. It balances a bias of
@@ -67,8 +78,11 @@ def monte_carlo_bandwidth(
 
     References
     ----------
-    Gao, Fasshauer, Sun and Zhou (2020), cited in full under `QuasiInterpolant`, and
-    chapter 4 of *Where to Sample*.
+    W. Gao, G. E. Fasshauer, X. Sun and X. Zhou, "Optimality and regularization
+    properties of quasi-interpolation: deterministic and stochastic approaches", *SIAM
+    Journal on Numerical Analysis*, 2020, doi:10.1137/19M1266496.
+
+    *Where to Sample*, chapter 4.
 
     Examples
     --------
@@ -95,6 +109,10 @@ def quasi_monte_carlo_bandwidth(
     constant : float
         The factor in front, which the theory leaves open.
 
+    See Also
+    --------
+    monte_carlo_bandwidth : The rule for random points.
+
     Notes
     -----
     The bandwidth is ``constant * (log(n)**dim / n) ** (1 / (order + dim))``. It
@@ -105,8 +123,11 @@ def quasi_monte_carlo_bandwidth(
 
     References
     ----------
-    Gao, Fasshauer, Sun and Zhou (2020), cited in full under `QuasiInterpolant`, and
-    chapter 4 of *Where to Sample*.
+    W. Gao, G. E. Fasshauer, X. Sun and X. Zhou, "Optimality and regularization
+    properties of quasi-interpolation: deterministic and stochastic approaches", *SIAM
+    Journal on Numerical Analysis*, 2020, doi:10.1137/19M1266496.
+
+    *Where to Sample*, chapter 4.
 
     Examples
     --------

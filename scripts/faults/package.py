@@ -138,15 +138,15 @@ FAULTS = {
         ),
         Fault(
             "a standard error 3 % high",
-            "cavalieri/_volume.py",
-            "error = spacing * unit",
-            "error = 1.03 * spacing * unit",
+            "cavalieri/_interval.py",
+            "error = np.sqrt(placing",
+            "error = 1.03 * np.sqrt(placing",
         ),
         Fault(
             "a volume 1 % high",
             "cavalieri/_volume.py",
-            "else unit * float(",
-            "else 1.01 * unit * float(",
+            "return sections.unit_of_volume *",
+            "return 1.01 * sections.unit_of_volume *",
         ),
     ],
     "quasi-interpolation": [

@@ -5,8 +5,8 @@ This is Soto's application of `samplewise.periodic`, and the subject of chapter 
 To read the source, start with ``_volume.py``, which holds the paper's method.
 ``_theory.py`` has the classical formula for the variance, ``_weights.py`` goes a step
 beyond the paper by guarding the weights against noise and long gaps, and
-``_interval.py`` gives the standard error and the confidence interval. The remaining
-files prepare the sections and their point counts.
+``_interval.py`` gives the standard error and the confidence interval, with the help of
+``_variance.py``. The remaining files prepare the sections and their point counts.
 """
 
 from samplewise.cavalieri._counting import point_count_errors

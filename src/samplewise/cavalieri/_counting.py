@@ -27,6 +27,10 @@ def point_count_errors(
         A typical section's perimeter divided by the square root of its area: 3.54 for
         a disc, 4 for a square, and far more for a folded or scattered one.
 
+    See Also
+    --------
+    volume : The estimate that uses these errors.
+
     Notes
     -----
     Only the points near a section's boundary are uncertain, so the variance of a count

@@ -3,22 +3,25 @@
 Lengths here are in spacings, and the areas have zeros added at both ends.
 """
 
-import math
-
 import numpy as np
 
-from samplewise import _rules
 from samplewise._inputs import Array
 from samplewise._results import Margin
-from samplewise.cavalieri._sections import PADDING, Series
-from samplewise.cavalieri._theory import variance_constant
-from samplewise.periodic._splines import peano_energies
+from samplewise.cavalieri import _weights
+from samplewise.cavalieri._sections import PADDING, Series, count_spacings
+from samplewise.cavalieri._variance import (
+    extreme_variances,
+    intensity,
+    peano,
+    sampling_variance,
+)
 
 # Derived: with even gaps, the ratio of the variances for q = 1 and q = 0 that sixth
 # differences give.
 _EVEN_RATIO = 3 / 20
 
-# These are tuned, by `python -m scripts.intervals.tune cavalieri._interval`.
+# These were chosen by trial, and
+# `python -m scripts.intervals.tune cavalieri._interval` prints their sensitivities.
 _FREEDOM = 4.0  # of the sampling variance, which comes from a few ends and corners
 _STEEPEST_FALL = 0.03  # the least ratio of the variances by orders 4 and 2
 _LONG_GAP_FACTOR = 3.0  # on the extra variance across long gaps
@@ -28,75 +31,34 @@ _FALSE_ALARM_RATE = 1 / 3  # how often an end seems to have lost a section, but 
 _LONGEST_LOSS = 8  # sections, beyond which three areas predict nothing
 
 
-def margin(
-    series: Series, energies: Array, ends: float, noise: float, bias: float, unit: float
-) -> Margin:
-    """The interval, from the variances of lost ends and of noise, and a known bias."""
-    unknown = _cautious_variance(series, energies) + ends
+def error_and_margin(
+    sections: Series, weights: Array, smoothness: int, q: float | None
+) -> tuple[float, Margin]:
+    """The standard error and the interval of ``weights @ areas``, in the user's units.
+
+    The error has four parts: the placing of the sections, the noise in their areas,
+    lost ends, and for equal weights their known difference from the trapezoidal rule.
+    """
+    pooled, total = sections.pooled, weights @ sections.areas
+    noise, ends = weights**2 @ sections.noise, _unseen_ends(pooled)
+    rule = _weights.regularised(pooled, smoothness)
+    energies = peano(pooled, rule)
+    placing = sampling_variance(pooled, energies, q)
+    error = np.sqrt(placing + noise + ends + (total - rule @ pooled.areas) ** 2)
+
+    # High differences miss the curvature that a cruder rule gets wrong. The cubic
+    # spline's value shows that error, so the interval is measured from there.
+    if smoothness == 1 and not sections.even:
+        rule = _weights.regularised(pooled, 2)
+        energies = peano(pooled, rule)
+    bias, unit = float(abs(total - rule @ pooled.areas)), sections.unit_of_volume
+    unknown = _cautious_variance(pooled, energies) + ends
     share = max(unknown / (unknown + noise or 1), 1e-3)
-    freedom = _FREEDOM / share**2  # Satterthwaite's, if the noise is known exactly
-    return Margin(unit * math.sqrt(unknown + noise), freedom, unit * bias, lowest=0)
-
-
-def count_spacings(gaps: Array) -> int:
-    """How many spacings the gaps amount to. Their jitter cancels in the sum."""
-    return max(len(gaps), round(float(gaps.sum())))
-
-
-def peano(series: Series, weights: Array) -> Array:
-    """The integrals over each gap of a rule's two squared Peano kernels, as rows.
-
-    The error is the integral of a Peano kernel times f' or f''. Take that derivative
-    to be white noise, for q = 0 or 1, with an `intensity` that the data show.
-    """
-    return np.array(
-        [peano_energies(series.knots, weights, series.period, k)[:-1] for k in (1, 2)]
-    )
-
-
-def intensity(series: Series, span: int, lag: int = 1) -> Array:
-    """Squared differences of order `span`, divided by their variances for q = 0, 1.
-
-    What the known noise in the areas adds to the squares is taken off.
-    """
-    count = len(series.knots) - span * lag
-    windows = np.arange(count) + lag * np.arange(span + 1)[:, None]
-    knots = series.knots[windows]
-    factors = _rules.divided_difference(np.diff(knots, axis=0))
-    squares = (factors * series.areas[windows]).sum(axis=0) ** 2
-    squares -= (factors**2 * series.noise[windows]).sum(axis=0)
-    # On such differences, -|h| / 2 and |h|**3 / 12 act as the two covariances.
-    variances = np.zeros((2, count))
-    for i in range(1, span + 1):
-        distances = knots[i:] - knots[:-i]
-        terms = factors[i:] * factors[:-i] * distances
-        variances[0] -= terms.sum(axis=0)
-        variances[1] += (terms * distances**2).sum(axis=0) / 6
-    return np.asarray(squares / variances)
-
-
-def extreme_variances(energies: Array, intensities: Array) -> list[float]:
-    """A rule's variance for q = 0 and for q = 1, from `peano` and `intensity`."""
-    span = energies.shape[1] - intensities.shape[1] + 1
-    return [
-        max(0.0, float(row @ np.convolve(energy, np.ones(span), "valid")) / span)
-        for energy, row in zip(energies, intensities, strict=True)
-    ]
-
-
-def sampling_variance(series: Series, energies: Array, q: float | None) -> float:
-    """The classical formula, carried over to unequal gaps.
-
-    Between 0 and 1, the variance is interpolated geometrically in q.
-    """
-    knots, second = series.knots, intensity(series, 2)
-    if q is None:
-        # Looking at every other section multiplies the bending energy by 4**(q - 1).
-        near = second[1] @ (knots[2:] - knots[:-2])
-        far = intensity(series, 2, lag=2)[1] @ (knots[4:] - knots[:-4]) / 2
-        q = 1 + math.log(min(max(far / near, 1 / 4), 1), 4) if near > 0 else 1
-    rough, smooth = extreme_variances(energies, second)
-    return float(variance_constant(q) * (12 * rough) ** (1 - q) * (240 * smooth) ** q)
+    freedom = float(
+        _FREEDOM / share**2
+    )  # Satterthwaite's, if the noise is known exactly
+    scale = float(np.sqrt(unknown + noise))
+    return unit * float(error), Margin(unit * scale, freedom, unit * bias, lowest=0)
 
 
 def _cautious_variance(series: Series, energies: Array) -> float:
@@ -121,11 +83,11 @@ def _cautious_variance(series: Series, energies: Array) -> float:
     return fall * rough + _LONG_GAP_FACTOR * in_long_gaps
 
 
-def unseen_ends(series: Series, known_lost: tuple[int, int]) -> float:
+def _unseen_ends(series: Series) -> float:
     """The squared error to expect from sections lost beyond the outermost ones.
 
     A parabola through the last three areas shows what such sections would have held.
-    `known_lost` counts them at each end, where a distant empty section reveals them.
+    We know their number at an end where a distant empty section reveals them.
 
     Otherwise the loss leaves no gap, and the only sign is that the parabola stays
     positive for another spacing. A blunt end can do that too, so Bayes' rule weighs
@@ -136,9 +98,9 @@ def unseen_ends(series: Series, known_lost: tuple[int, int]) -> float:
     lost = 1 - len(gaps) / count_spacings(gaps)
     chance = lost / (lost + (1 - lost) * _FALSE_ALARM_RATE)
     square = 0.0
-    if not (lost or any(known_lost)):
-        return square
-    for last_three, count in zip(([0, 1, 2], [-1, -2, -3]), known_lost, strict=True):
+    for last_three, count in zip(
+        ([0, 1, 2], [-1, -2, -3]), series.lost_at_ends, strict=True
+    ):
         x, y = positions[last_three], areas[last_three]
         steps = np.arange(1, (min(count, _LONGEST_LOSS) or 4) + 1)
         beyond = np.polyval(np.polyfit(np.abs(x - x[0]), y, 2), -steps)

@@ -1,12 +1,13 @@
 """Put a list of sections in order, and find the spacing that was intended."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from samplewise import _inputs
-from samplewise._inputs import Array
+from samplewise._inputs import Array, Indices
 from samplewise._results import warn_inaccurate
 
 MAX_SECTIONS = 1_000_000  # a limit on memory
@@ -22,7 +23,8 @@ _SPACING_ADVICE = (
     "numbers; otherwise correct spacing or leave it out"
 )
 
-# In spacings, and tuned by `python -m scripts.intervals.tune cavalieri._sections`.
+# These lengths are in spacings. They were chosen by trial, and
+# `python -m scripts.intervals.tune cavalieri._sections` prints their sensitivities.
 _FARTHEST_EMPTY = 4.5  # an empty section further from the solid is left out
 _CLOSE = 0.2  # sections nearer than this are repeated measurements
 
@@ -34,10 +36,43 @@ class Series:
     knots: Array
     areas: Array
     noise: Array  #: the variance of each area
+    origin: float  #: the position of the knot 0, in the user's unit
+    spacing: float  #: in the same unit
+    unit_of_volume: float
+    even: bool  #: whether every gap is one spacing, up to rounding
+    lost_at_ends: Array  #: the numbers that are known to be missing at the two ends
 
     @property
     def period(self) -> float:
         return float(self.knots[-1] + 1)
+
+    @cached_property
+    def groups(self) -> Indices:
+        """Which section of `pooled` each section belongs to."""
+        knots = self.knots
+        apart = np.append(True, np.diff(knots) >= _CLOSE * (1 - 1e-6))
+        # A long run of close sections is cut into pieces, so that it keeps its shape.
+        run = np.cumsum(apart) - 1
+        first, last = knots[apart][run], knots[np.roll(apart, -1)][run]
+        pieces = np.floor((last - first) / (2 * _CLOSE)) + 1
+        along = (knots - first) / (last - first + 1e-300)
+        piece = np.minimum(np.floor(along * pieces), pieces - 1)
+        return np.cumsum(apart | (piece != np.roll(piece, 1))) - 1
+
+    @cached_property
+    def pooled(self) -> "Series":
+        """The series in which very close sections are averaged.
+
+        The slope between them is mostly error, which a spline would carry across the
+        next gaps. Were they exact, averaging would cost next to nothing.
+        """
+        sizes = np.bincount(self.groups)
+        return replace(
+            self,
+            knots=np.bincount(self.groups, self.knots) / sizes,
+            areas=np.bincount(self.groups, self.areas) / sizes,
+            noise=np.bincount(self.groups, self.noise) / sizes**2,
+        )
 
 
 def in_order(
@@ -69,7 +104,39 @@ def in_order(
     return x, y, errors
 
 
-def nominal_spacing(x: Array, y: Array) -> float:
+def as_series(x: Array, y: Array, errors: Array, spacing: float | None) -> Series:
+    """Sections that are `in_order`, rescaled and padded."""
+    spacing = _nominal_spacing(x, y) if spacing is None else spacing
+    spacing = _inputs.positive_number("spacing", spacing)
+    if len(x) > 1:
+        _check_spacing(spacing, np.diff(x))
+    kept, lost_at_ends = _without_distant_empties(x, y, spacing)
+    x, y, errors = x[kept], y[kept], errors[kept]
+    gaps = np.diff(x) / spacing
+    even = (np.abs(gaps - 1) <= 8 * np.spacing(np.abs(x).max()) / spacing + 1e-12).all()
+    gaps = np.pad(np.ones_like(gaps) if even else gaps, PADDING, constant_values=1)
+    knots = np.append(0, np.cumsum(gaps))
+    representable = (np.diff(knots) > 0).all() and knots[-1] <= 100 * MAX_SECTIONS
+    _require_comparable(bool(representable), np.diff(x), spacing)
+    unit = float(max(y.max(), errors.max())) or 1.0
+    return Series(
+        knots,
+        areas=np.pad(y / unit, PADDING),
+        noise=np.pad(errors / unit, PADDING) ** 2,
+        origin=x[0] - PADDING * spacing,
+        spacing=spacing,
+        unit_of_volume=spacing * unit,
+        even=bool(even),
+        lost_at_ends=lost_at_ends,
+    )
+
+
+def count_spacings(gaps: Array) -> int:
+    """How many spacings the gaps amount to. Their jitter cancels in the sum."""
+    return max(len(gaps), round(float(gaps.sum())))
+
+
+def _nominal_spacing(x: Array, y: Array) -> float:
     """The spacing of which the gaps are nearest to being whole multiples."""
     gaps = np.diff(x)
     _inputs.require("spacing", "be given for a single section", len(gaps) > 0, None)
@@ -82,10 +149,7 @@ def nominal_spacing(x: Array, y: Array) -> float:
     return float(spacing)
 
 
-def checked_spacing(spacing: float, gaps: Array) -> float:
-    spacing = _inputs.positive_number("spacing", spacing)
-    if not len(gaps):
-        return spacing
+def _check_spacing(spacing: float, gaps: Array) -> None:
     ratios, n = np.sort(gaps) / spacing, len(gaps)
     upper_quartile, median = ratios[-1 - (n - 1) // 4], ratios[(n - 1) // 2]
     _require_comparable(upper_quartile >= 1 / 3 and median <= 5, gaps, spacing)
@@ -96,21 +160,19 @@ def checked_spacing(spacing: float, gaps: Array) -> float:
             f"{np.median(gaps):g}, and the volume follows the positions. "
             + _SPACING_ADVICE
         )
-    return spacing
 
 
 def _require_comparable(good: bool, gaps: Array, spacing: float) -> None:
-    if not good:
-        raise ValueError(
-            f"the gaps between positions must be comparable to spacing = {spacing:g}, "
-            f"got {gaps.min():g} to {gaps.max():g}: are they in the same unit? "
-            + _SPACING_ADVICE
-        )
+    _inputs.require(
+        "the gaps between positions",
+        f"be comparable to spacing = {spacing:g}",
+        good,
+        f"{gaps.min(initial=np.inf):g} to {gaps.max(initial=0):g}",
+        advice=f"Are they in the same unit? {_SPACING_ADVICE}",
+    )
 
 
-def without_distant_empties(
-    x: Array, y: Array, spacing: float
-) -> tuple[slice, tuple[int, int]]:
+def _without_distant_empties(x: Array, y: Array, spacing: float) -> tuple[slice, Array]:
     """An empty section far from the solid says nothing of where the solid stops.
 
     A spline that had to reach it would fall far below zero on the way, so it is
@@ -118,47 +180,9 @@ def without_distant_empties(
     """
     full, long = np.flatnonzero(y), np.diff(x) > _FARTHEST_EMPTY * spacing
     if not full.size:
-        return slice(None), (0, 0)
+        return slice(None), np.zeros(2)
     first, last = full[0], full[-1]
     start = first if first > 0 and long[first - 1] else 0
     stop = last + 1 if last < len(long) and long[last] else len(x)
     gaps = np.pad(np.diff(x), 1, constant_values=spacing)[[start, stop]]
-    left, right = np.minimum(gaps / spacing, MAX_SECTIONS).round().astype(int) - 1
-    return slice(start, stop), (left, right)
-
-
-def padded(x: Array, areas: Array, noise: Array, spacing: float) -> tuple[Series, bool]:
-    """The series, and whether all its gaps are one spacing, up to rounding."""
-    gaps = np.diff(x) / spacing
-    even = (np.abs(gaps - 1) <= 8 * np.spacing(np.abs(x).max()) / spacing + 1e-12).all()
-    gaps = np.pad(np.ones_like(gaps) if even else gaps, PADDING, constant_values=1)
-    knots = np.append(0, np.cumsum(gaps))
-    representable = (np.diff(knots) > 0).all() and knots[-1] <= 100 * MAX_SECTIONS
-    _require_comparable(bool(representable), np.diff(x), spacing)
-    return Series(knots, np.pad(areas, PADDING), np.pad(noise, PADDING)), bool(even)
-
-
-def pooled(series: Series) -> Series:
-    """Average the sections that are very close.
-
-    The slope between them is mostly error, which a spline would carry across the next
-    gaps. Were they exact, averaging would cost next to nothing.
-    """
-    knots = series.knots
-    apart = np.append(True, np.diff(knots) >= _CLOSE * (1 - 1e-6))
-    if apart.all():
-        return series
-    # A long run of close sections is cut into pieces, so that it keeps its shape.
-    run = np.cumsum(apart) - 1
-    first, last = knots[apart][run], knots[np.roll(apart, -1)][run]
-    pieces = np.floor((last - first) / (2 * _CLOSE)) + 1
-    piece = np.minimum(
-        np.floor((knots - first) / (last - first + 1e-300) * pieces), pieces - 1
-    )
-    group = np.cumsum(apart | (piece != np.roll(piece, 1))) - 1
-    sizes = np.bincount(group)
-    return Series(
-        np.bincount(group, knots) / sizes,
-        np.bincount(group, series.areas) / sizes,
-        np.bincount(group, series.noise) / sizes**2,
-    )
+    return slice(start, stop), np.minimum(np.round(gaps / spacing), MAX_SECTIONS) - 1

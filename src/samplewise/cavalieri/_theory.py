@@ -9,16 +9,23 @@ from samplewise import _inputs
 def variance_constant(q: float) -> float:
     """The factor in the classical variance for equal spacing t.
 
+    See Also
+    --------
+    volume : The estimate, whose standard error extends this formula to unequal gaps.
+
     Notes
     -----
     That variance is ``variance_constant(q) * (3 C0 - 4 C1 + C2) * t**2``, where Ck is
     the sum of the products of areas k sections apart. The smoothness q is 0 if the area
-    has jumps, and 1 if it has only corners. For unequal gaps, use `volume`.
+    has jumps, and 1 if it has only corners.
 
     References
     ----------
     M. García-Fiñana and L. M. Cruz-Orive, "Improved variance prediction for systematic
-    sampling on R", *Statistics* 38, 243-272, 2004, as cited by Soto (2025).
+    sampling on R", *Statistics* 38, 243-272, 2004, as cited in the next paper.
+
+    F.-J. Soto, "Randomized quadrature with periodic kernels: applications to Cavalieri
+    volume estimation", *Image Analysis and Stereology*, 2025.
 
     *Where to Sample*, chapter 3.
 

@@ -1,14 +1,30 @@
-"""Cavalieri's method with Soto's weights: from sections to a volume and its error."""
+"""Cavalieri's method with Soto's weights: a volume is a weighted sum of areas.
 
-import math
+The classical estimator gives every area the same weight, which is the spacing. When the
+gaps are unequal, the best weights are those that integrate a spline through the areas.
+"""
+
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from samplewise import _inputs
-from samplewise._results import Estimate
+from samplewise._results import Estimate, with_interval
 from samplewise.cavalieri import _interval, _sections, _theory, _weights
+
+
+def _estimator(
+    sections: _sections.Series, method: str, smoothness: int
+) -> tuple[float, _inputs.Array]:
+    """The estimated volume, and the weights that give it."""
+    if method == "classical":
+        weights = _weights.equal(sections)
+    elif smoothness == 1:
+        weights = _weights.trapezoidal(sections)
+    else:
+        weights = _weights.spline(sections, smoothness)
+    return sections.unit_of_volume * float(weights @ sections.areas), weights
 
 
 def volume(
@@ -76,6 +92,11 @@ def volume(
         Also if nearly all the gaps are longer than `spacing`, or nearly all are
         shorter, by a factor of more than 1.2.
 
+    See Also
+    --------
+    point_count_errors : The errors of areas that were measured by counting points.
+    samplewise.periodic.weights : The same weights, for any points on a circle.
+
     Notes
     -----
     The volume is ``weights @ areas``, which by default is the integral of the cubic
@@ -95,8 +116,9 @@ def volume(
 
     References
     ----------
-    Soto (2025), Theorem 4.3 and Corollary 4.4. The paper is cited in full under
-    `samplewise.periodic.weights`.
+    F.-J. Soto, "Randomized quadrature with periodic kernels: applications to Cavalieri
+    volume estimation", *Image Analysis and Stereology*, 2025, Theorem 4.3 and Corollary
+    4.4.
 
     *Where to Sample*, chapter 3.
 
@@ -118,55 +140,22 @@ def volume(
     )
     _inputs.require_choice("method", method, ("kernel", "trapezoidal", "classical"))
     _inputs.require_choice("smoothness", smoothness, (1, 2, 3, 4))
-    if q is not None:
-        q = _theory.checked_q(q)
-    n_sections = len(x)
-    if nan_policy == "propagate" and n_sections < np.size(areas):
-        return Estimate(math.nan, math.nan, int(np.size(areas)))
-    _inputs.require("areas", "hold a section that is not lost", n_sections, "only nan")
-    if spacing is None:
-        spacing = _sections.nominal_spacing(x, y)
-    spacing = _sections.checked_spacing(spacing, np.diff(x))
-    kept, lost_at_ends = _sections.without_distant_empties(x, y, spacing)
-    x, y, errors = x[kept], y[kept], errors[kept]
+    q = None if q is None else _theory.checked_q(q)
+    if nan_policy == "propagate" and len(x) < np.size(areas):
+        return Estimate(np.nan, np.nan, int(np.size(areas)))
+    _inputs.require("areas", "hold a section that is not lost", len(x), "only nan")
+    sections = _sections.as_series(x, y, errors, spacing)
 
-    # From here on, lengths are in spacings and areas in units of the largest.
-    unit = float(max(y.max(), errors.max())) or 1.0
-    sections, even = _sections.padded(x, y / unit, (errors / unit) ** 2, spacing)
-    pooled = _sections.pooled(sections)  # with very close sections averaged
-
-    # Close sections that disagree make a spline oscillate. We warn of that, unless
-    # declared errors explain the disagreement.
-    order = int(smoothness) if method == "kernel" and not even else 1
-    checked = pooled if errors.any() else sections
-    if order > 1 and not _weights.check_spline(checked, order, x[0], spacing):
-        order = 1
-    rule = _weights.regularised(pooled, order)
-    if order > 1:
-        weighted, weights = pooled, rule
-    elif method == "classical":
-        weighted, weights = sections, _weights.equal(sections)
-    else:
-        weighted, weights = sections, _weights.spline(sections, 1)
-    total = weights @ weighted.areas
-    value = spacing * (float(y.sum()) if even else unit * float(total))
-    if np.count_nonzero(pooled.areas) < 3:
-        return Estimate(value, math.nan, n_sections)
-
-    # The error has four parts: the placing of the sections, the noise in their areas,
-    # lost ends, and for equal weights their known difference from the trapezoidal rule.
-    noise = float(weights**2 @ weighted.noise)
-    ends = _interval.unseen_ends(pooled, lost_at_ends)
-    energies = _interval.peano(pooled, rule)
-    square = _interval.sampling_variance(pooled, energies, q) + noise + ends
-    square += float(total - rule @ pooled.areas) ** 2
-    error = spacing * unit * math.sqrt(square)
-
-    # High differences miss the curvature that a cruder rule gets wrong. The cubic
-    # spline's value shows that error, so the interval is measured from there.
-    if order == 1 and not even:
-        rule = _weights.regularised(pooled, 2)
-        energies = _interval.peano(pooled, rule)
-    bias = abs(float(total - rule @ pooled.areas))
-    margin = _interval.margin(pooled, energies, ends, noise, bias, spacing * unit)
-    return Estimate(value, error, n_sections, _margin=margin)
+    # With even gaps, every spline has the weights of the trapezoidal rule.
+    needs_spline = method == "kernel" and smoothness > 1 and not sections.even
+    if not (needs_spline and _weights.spline_is_usable(sections, int(smoothness))):
+        smoothness = 1
+    value, weights = _estimator(sections, method, int(smoothness))
+    if sections.even:  # the same, but rounded just as the classical formula is
+        value = sections.spacing * float(y.sum())
+    if np.count_nonzero(sections.pooled.areas) < 3:
+        return Estimate(value, np.nan, len(x))
+    error, margin = _interval.error_and_margin(sections, weights, int(smoothness), q)
+    return with_interval(
+        value, error, len(x), margin, values=sections.areas, size=value
+    )

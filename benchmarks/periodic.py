@@ -2,7 +2,8 @@
 
 The dense solve is given its matrix for nothing, and the smoothness 1, at which it can
 still be factorised. The splines are timed at every smoothness, from unsorted points.
-`periodic.average` is timed on either side of the size from which it bins its readings.
+`periodic.average` is timed on either side of the size from which it bins its readings,
+for readings within one period and for readings that span a hundred.
 """
 
 import sys
@@ -45,8 +46,13 @@ def main() -> None:
     for n in 30, 300, 301, 1000, 10**5, 10**6:
         t = points(n)
         readings = np.sin(2 * np.pi * t) + np.random.default_rng(0).normal(size=n)
-        time = seconds(partial(periodic.average, t, readings, 1), 3)
-        print(f"periodic.average, n = {n:,}: {1e3 * time:.0f} ms")
+        for periods in 1, 100:
+            laps = np.arange(n) % periods
+            run = partial(periodic.average, t + laps, readings, 1)
+            print(
+                f"periodic.average, n = {n:,}, {periods} period(s): "
+                f"{1e3 * seconds(run, 3):.0f} ms, {megabytes(run):.0f} MB"
+            )
     if min(ratios) < TARGET:
         sys.exit(f"Short of {TARGET} times the speed of a dense solve.")
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
-from scipy import special
+from scipy import signal, special
 
 from samplewise import Estimate, cavalieri, periodic, problems
 from scripts.intervals.frame import Family
@@ -123,6 +123,75 @@ def read(
     return periodic.average(x, f(x) + noise * rng.standard_normal(n), 1), truth
 
 
+def plateau(rng: Generator) -> Problem:
+    """Like blood pressure, which is level by day and dips at night."""
+    depth = rng.uniform(0.5, 2)
+
+    def f(x: np.ndarray) -> np.ndarray:
+        return depth * special.expit(48 * (1 / 3 - abs((x - 1 / 8) % 1 - 1 / 2)))
+
+    return f, f(np.arange(4000) / 4000).mean()
+
+
+def peak(rng: Generator) -> Problem:
+    """A peak near noon, which is about an hour wide."""
+    centre, width = rng.uniform(0.49, 0.55), rng.uniform(0.8, 1.2) / 24
+    return lambda x: np.exp(-(((x % 1 - centre) / width) ** 2)), width * np.pi**0.5
+
+
+def recorded(
+    cycle: Draw,
+    times: Callable[[Generator], np.ndarray],
+    rng: Generator,
+    *,
+    noise: float = 0.1,
+    shared: float = 0,
+    persistence: float = 0,
+) -> tuple[Estimate, float]:
+    """Read a cycle at times in days. Each calendar day adds an error of its own.
+
+    That error has the standard deviation `shared`, and the correlation `persistence`
+    with the one of the day before.
+    """
+    (f, truth), t = cycle(rng), times(rng)
+    shocks = rng.standard_normal(int(t.max()) + 1)
+    shocks[1:] *= np.sqrt(1 - persistence**2)
+    days = shared * signal.lfilter([1], [1, -persistence], shocks)
+    y = f(t % 1) + days[t.astype(int)] + noise * rng.standard_normal(len(t))
+    return periodic.average(t, y, 1), truth
+
+
+def at_random(n: int, start: float, stop: float) -> Callable[[Generator], np.ndarray]:
+    return lambda rng: rng.uniform(start, stop, n)
+
+
+def evenly(
+    days: int, daily: int, start: float = 0
+) -> Callable[[Generator], np.ndarray]:
+    return lambda rng: start + np.arange(days * daily) / daily
+
+
+def in_shifts(days: int) -> Callable[[Generator], np.ndarray]:
+    """Each day is read for eight hours, which follow those of the day before."""
+    starts = np.arange(days) + np.arange(days) % 3 / 3
+    return lambda rng: (starts[:, None] + rng.random((days, 6)) / 3).ravel()
+
+
+def with_burst(n: int, hour: float) -> Callable[[Generator], np.ndarray]:
+    """Hourly readings, and n more within three hours."""
+    return lambda rng: (
+        np.r_[np.arange(24) + rng.random(), hour + 3 * rng.random(n)] / 24
+    )
+
+
+def mostly_on_one_day(rng: Generator) -> np.ndarray:
+    return np.r_[rng.random(40), rng.uniform(1, 5, 8)]
+
+
+def once_a_day(rng: Generator) -> np.ndarray:
+    return np.arange(14) + rng.random(14)
+
+
 def shifted(rng: Generator, *, a: float, replicates: int) -> tuple[Estimate, float]:
     dome, x = problems.Dome(a), periodic.perturbed_grid(20, 2.3, jitter=0.2, rng=rng)
     w = periodic.weights(x, 2.3)
@@ -155,6 +224,22 @@ def _average(name: str, cycle: Draw, widest: float = 3.5, **options: object) -> 
     return Family("periodic.average", name, partial(read, cycle, **options), widest)
 
 
+def _record(
+    name: str,
+    cycle: Draw,
+    times: Callable[[Generator], np.ndarray],
+    widest: float = 3.5,
+    *,
+    hard: bool = False,
+    known_miss: bool = False,
+    **options: float,
+) -> Family:
+    trial = partial(recorded, cycle, times, **options)
+    return Family("periodic.average", name, trial, widest, hard, known_miss)
+
+
+# With two clusters, Student's t makes an honest interval over four times too wide.
+TWO_DAYS = 7
 FAMILIES = [
     _volume("ellipsoid", ELLIPSOID),
     _volume("blunt ends", BLUNT),
@@ -182,6 +267,28 @@ FAMILIES = [
     _average("rough", partial(harmonics, decay=1, count=200), n=24),
     _average("corners", sunshine, n=24),
     _average("jumps", switch, n=24),
+    _record("10 days, independent errors", bump, evenly(10, 24), 1.6),
+    _record("10 unlike days", bump, at_random(60, 0, 10), 1.6, shared=0.3),
+    _record("10 unlike days, from noon", bump, evenly(10, 6, 0.5), 1.6, shared=0.3),
+    _record("3 unlike days", bump, at_random(24, 0, 3), shared=0.3),
+    _record("2 unlike days", bump, at_random(24, 0, 2), TWO_DAYS, shared=0.3),
+    _record("30 correlated days", bump, evenly(30, 6), shared=0.3, persistence=0.6),
+    _record("one reading a day", bump, once_a_day, shared=0.3),
+    _record("12 unlike days, in shifts", bump, in_shifts(12), shared=0.3),
+    _record("3 unlike days, in shifts", bump, in_shifts(3), shared=0.3),
+    _record("unlike days, most on one", bump, mostly_on_one_day, shared=0.3),
+    _record("a burst on a peak", peak, with_burst(600, 11), noise=0.02),
+    _record("a burst beside a peak", peak, with_burst(600, 2), noise=0.02),
+    _record("read from 8 to 18 h", plateau, at_random(30, 8 / 24, 18 / 24), hard=True),
+    _record("read from 7 to 23 h", plateau, at_random(30, 7 / 24, 23 / 24), hard=True),
+    # A gap of five spacings is too short for the test, which wants more than six.
+    _record(
+        "every 2 h from 8 to 22 h",
+        plateau,
+        lambda rng: np.arange(8, 23, 2) / 24,
+        hard=True,
+        known_miss=True,
+    ),
     # A few shifts may all keep away from the pole, and then no value stands out.
     Family(
         "periodic.integrate",

@@ -5,9 +5,9 @@ period, in 1, 2 or 3 dimensions.
 
 To read the source, start with ``_quadrature.py``, which holds the paper's method.
 ``_theory/`` has the exact errors and the geometry that the theorems use,
-``_average.py`` goes a step beyond the paper by allowing for noise, and ``_interval.py``
-gives the confidence intervals. The remaining files hold the kernels and handle the
-input.
+``_average.py`` and ``_posterior.py`` go a step beyond the paper by allowing for noise,
+and ``_interval.py`` gives the confidence intervals. The remaining files hold the
+kernels and handle the input.
 """
 
 from samplewise.periodic._average import average

@@ -1,48 +1,24 @@
 """Beyond the paper: the mean over a period, from readings with unknown noise.
 
-The readings are modelled as a constant, plus a Gaussian process with a Sobolev kernel,
-plus noise. Each smoothness and each ratio of noise to signal has its best rule, and
-the rules are averaged with the likelihoods of their models as weights.
+The estimate itself is in ``_posterior.py``. This file prepares the readings, looks for
+a stretch of the cycle that they miss, and allows for errors shared within a period.
 """
-
-import math
-from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import interpolate, linalg, special
+from scipy import spatial
 
-from samplewise import _inputs
-from samplewise._inputs import Array, NanPolicy
-from samplewise._results import Estimate
-from samplewise.periodic import _interval, _kernels, _readings, _torus
+from samplewise import _gaps, _inputs
+from samplewise._inputs import Array, Indices, NanPolicy
+from samplewise._results import Estimate, warn_inaccurate, with_interval
+from samplewise.periodic import _interval, _readings, _torus
+from samplewise.periodic._posterior import posterior
 
-_SMOOTHNESS = (1, 2, 3, 4)  # derived: all the orders that the kernels offer
-# Derived: the ratios of the variances run from rounding error to pure noise.
-_NOISE_RATIOS = np.geomspace(1e-12, 1e3, 61)
-_SAME = 1e-10  # periods: a tolerance for rounding, within which points are the same
-
-# Limits on time. A fit to n readings takes O(n**3), which is 0.05 s for 300.
-_MAX_UNBINNED = 300  # readings on a circle
-_BINS = 128
+# Limits on time. A fit to n points or bins takes O(n**3), which is 0.05 s for 300.
+_MAX_BINS = 300  # on a circle
 _MAX_READINGS = 3000  # on a torus of two or three dimensions
-
-# A few readings too easily fit a smooth curve by chance, so the prior favours rough
-# functions and noticeable noise. Its logarithm is _NOISE_PRIOR * log(noise ratio) up to
-# the ratio _NOTICEABLE, less _SMOOTHNESS_PRIOR * smoothness. These are tuned, by
-# `python -m scripts.intervals.tune periodic._average`.
-_NOISE_PRIOR = 0.25
-_NOTICEABLE = 0.01
-_SMOOTHNESS_PRIOR = 1.0
-_SHRINKAGE = 20.0  # gaps that leave 1/20 of the readings' variance shrink by half
-
-
-@dataclass(frozen=True)
-class _Fit:
-    mean: float
-    variance: float
-    noise_share: float  #: of the variance
-    coefficients: Array  #: of the kernels at the points, in a row for each smoothness
+_MAX_CLUSTERS = 20  # the jackknife makes one more fit for each
+_COARSE_BINS = 64  # for those fits, and for the search for gaps
 
 
 def average(
@@ -57,9 +33,9 @@ def average(
     Parameters
     ----------
     points : array_like, shape (n, d), or (n,) on a circle
-        In any order. They are taken modulo the period, and may repeat. A circle
-        takes five million of them, and a torus 3000. They may be numbers, or the
-        timestamps or durations of NumPy, pandas or Python's `datetime`.
+        In any order. They may repeat, and may span many periods. A circle takes five
+        million of them, and a torus 3000. They may be numbers, or the timestamps or
+        durations of NumPy, pandas or Python's `datetime`.
     values : array_like, shape (n,)
     period : float or duration
         A number in the unit of `points` or, if they are times, a duration such as
@@ -72,14 +48,25 @@ def average(
     Returns
     -------
     Estimate
-        The mean, not the integral. Its standard error covers both the noise and the
-        gaps between the points. It is ``nan`` with fewer than three distinct points.
+        The mean, not the integral. Its standard error covers the noise, the gaps
+        between the points and, on a circle, the differences between periods. It is
+        ``nan`` with fewer than three distinct points.
 
     Warns
     -----
     AccuracyWarning
-        If numeric points lie so many periods from 0 that they may be in a finer unit
-        than `period`, as timestamps in nanoseconds would be.
+        If a stretch of the circle was never read, and is much longer than the spacing
+        of the readings elsewhere. Among evenly spaced readings, that means more than
+        about six spacings. A stretch below about a tenth of the period is ignored.
+
+        Also if all the values are the same, or if numeric points lie so many periods
+        from 0 that they may be in a finer unit than `period`, as timestamps in
+        nanoseconds would be.
+
+    See Also
+    --------
+    weights : The best weights for exact values.
+    integrate : The integral of a function that can be evaluated anywhere.
 
     Notes
     -----
@@ -88,16 +75,33 @@ def average(
     mean of the constant, averaged over the smoothness and the level of the noise. Exact
     smooth values therefore get a spline's weights, exact rough ones the trapezoidal
     rule's, and pure noise equal weights. Long gaps also move the answer towards the
-    trapezoidal rule's.
+    trapezoidal rule's. Beyond 300 distinct points on a circle, the model is fitted to
+    the means of up to 300 arcs, which are shortest where the readings are densest.
 
-    Beyond 300 readings on a circle, the model is fitted to the means of 128 arcs. That
-    is much faster, but it limits the accuracy to about seven digits, so for exact
-    values of a smooth function use `weights`.
+    If the readings on a circle span at least one and a half periods, we estimate the
+    *long-run* mean, of which the periods that were read are only a sample. Readings
+    from one period may then share an error, as those of a warm day do. We allow for
+    this by the cluster jackknife, which repeats the estimate without each period in
+    turn, and we keep its error bar if that is the wider. Periods are counted from the
+    earliest reading, less than half a period at the end joins the one before it, and
+    more than 20 periods are grouped into 20 runs. The interval uses Student's t with
+    one degree of freedom fewer than there are clusters, so it is very wide for two or
+    three. It is widened further if neighbouring clusters are correlated, but it cannot
+    allow for changes that are slower than the whole record.
+
+    If you want the mean of just the periods that were read, pass the points modulo the
+    period. Their errors are then taken to be independent.
 
     References
     ----------
-    Soto (2025), Theorem 4.3, treats exact values. The paper is cited in full under
-    `samplewise.periodic.weights`.
+    F.-J. Soto, "Randomized quadrature with periodic kernels: applications to Cavalieri
+    volume estimation", *Image Analysis and Stereology*, 2025, Theorem 4.3, which treats
+    exact values.
+
+    J. G. MacKinnon, M. Ø. Nielsen and M. D. Webb, "Leverage, influence, and the
+    jackknife in clustered regression models: reliable inference using summclust",
+    arXiv:2205.03288, 2022, as cited in the manual of the R package summclust, which
+    calls this estimator of the variance CRV3J.
 
     *Where to Sample*, chapter 5, "One step further".
 
@@ -116,128 +120,67 @@ def average(
     >>> round(average(times, [4, 9, np.nan, 8], day, nan_policy="omit").value, 3)
     7.0
     """
-    x, y, n_missing = _readings.complete(points, values, period, nan_policy)
+    x, y, elapsed, n_missing = _readings.complete(points, values, period, nan_policy)
     n = len(y)
     if n_missing and nan_policy == "propagate":
-        return Estimate(math.nan, math.nan, n + n_missing)
-    if x.shape[1] > 1:
-        _inputs.refuse_beyond(_MAX_READINGS, n, "points")
-    x, y, n_distinct = _without_copies(x, y)
-    centre, unit = float(y.min() / 2 + y.max() / 2), float(y.max() / 2 - y.min() / 2)
-    if len(y) < 3:
-        return Estimate(centre, math.nan, n)
-    if unit == 0:
-        return Estimate(centre, 0.0, n)
-
-    y = (y - centre) / unit
-    if x.shape[1] > 1:
-        fit = _fit(x, y, np.ones(len(y)))
-    elif len(y) > _MAX_UNBINNED:
-        fit = _fit_by_bins(x[:, 0], y)
+        return Estimate(np.nan, np.nan, n + n_missing)
+    x, y, elapsed, n_distinct = _in_order(x, y, elapsed)
+    if on_circle := x.shape[1] == 1:
+        _warn_of_a_gap(x[:, 0])
     else:
-        fit = _shrunk(_fit(x, y, np.ones(len(y))), x[:, 0], y)
-    error = unit * math.sqrt(fit.variance) if n_distinct >= 3 else math.nan
-    margin = _interval.of_average(error, fit.noise_share, len(y))
-    return Estimate(centre + unit * fit.mean, error, n, _margin=margin)
+        _inputs.refuse_beyond(_MAX_READINGS, n, "points")
+
+    centre, unit = float(y.min() / 2 + y.max() / 2), float(y.max() / 2 - y.min() / 2)
+    scaled = (y - centre) / (unit or 1)
+    mean, variance, noise_share = posterior(x, scaled, _MAX_BINS if on_circle else n)
+    value, error = centre + unit * mean, unit * variance**0.5
+    if n_distinct < 3:
+        return Estimate(value, np.nan, n)
+    margin = _interval.of_average(error, noise_share, len(y))
+    if on_circle and (clusters := _clusters(elapsed)).any():
+        others = (clusters != cluster for cluster in np.unique(clusters))
+        means = [posterior(x[kept], scaled[kept], _COARSE_BINS)[0] for kept in others]
+        error, margin = _interval.with_jackknife(margin, np.array(means), unit)
+    return with_interval(value, error, n, margin, values=y, size=abs(centre) + unit)
 
 
-def _without_copies(x: Array, y: Array) -> tuple[Array, Array, int]:
+def _in_order(x: Array, y: Array, elapsed: Array) -> tuple[Array, Array, Array, int]:
     """Sort the points, count the distinct ones, and drop repeats if all agree exactly.
 
     Such a repeat is a copy, like midnight at both ends of a day. It would otherwise
-    pass for proof that there is no noise.
+    pass for proof that there is no noise. The earliest reading becomes the origin.
     """
-    x = np.where(x > 1 - _SAME, 0, x)
-    order = np.lexsort((x if x.shape[1] == 1 else np.round(x / _SAME)).T)
-    x, y = x[order], y[order]
-    new = np.append(True, np.abs(np.diff(x, axis=0)).max(axis=1) > _SAME)
-    if not np.diff(y)[~new[1:]].any():
-        x, y = x[new], y[new]
-    return x, y, int(new.sum())
+    x = (x - x[elapsed.argmin()] + _torus.SAME) % 1
+    order = np.lexsort((y, elapsed, *np.round(x / _torus.SAME).T))
+    firsts = _torus.first_of_each(x[order])
+    if not np.delete(np.diff(y[order]), firsts[1:] - 1).any():
+        order = order[firsts]
+    return x[order], y[order], elapsed[order], len(firsts)
 
 
-def _fit(x: Array, y: Array, counts: Array) -> _Fit:
-    """The posterior of the mean, if each of y is the average of so many readings."""
-    roots, freedom = np.sqrt(counts / counts.mean()), len(y) - 1
-    means, variances, noises, logs, coefficients = [], [], [], [], []
-    for smoothness in _SMOOTHNESS:
-        # The answer is the model's constant, found by generalised least squares.
-        matrix = roots[:, None] * _covariances(smoothness, x, x) * roots
-        eigenvalues, vectors = linalg.eigh(matrix, driver="evd")
-        precisions = 1 / (np.maximum(eigenvalues, 0) + _NOISE_RATIOS[:, None])
-        ones, data = roots @ vectors, (roots * y) @ vectors
-        information = precisions @ ones**2
-        mean = precisions @ (ones * data) / information
-        residuals = data - mean[:, None] * ones
-        squares = np.maximum(np.sum(precisions * residuals**2, axis=1), 1e-200)
-        means.append(mean)
-        variances.append(squares / freedom / information)
-        noises.append(squares / freedom * _NOISE_RATIOS / len(y))
-        determinants = np.log(precisions).sum(axis=1) - np.log(information)
-        logs.append(determinants - freedom * np.log(squares))
-        coefficients.append((precisions * residuals) @ vectors.T * roots)
-    log_prior = _NOISE_PRIOR * np.log(np.minimum(_NOISE_RATIOS, _NOTICEABLE))
-    log_prior = log_prior - _SMOOTHNESS_PRIOR * np.array(_SMOOTHNESS)[:, None]
-    shares = special.softmax(np.array(logs) / 2 + log_prior)
-    overall = np.sum(shares * means)
-    variance = np.sum(shares * (variances + (means - overall) ** 2))
-    noise_share = float(np.sum(shares * noises) / variance)
-    averaged = np.einsum("sr,sri->si", shares, coefficients)
-    return _Fit(float(overall), float(variance), noise_share, averaged)
+def _warn_of_a_gap(x: Array) -> None:
+    """Put the middle of the longest stretch without a reading to the test for gaps.
 
-
-def _shrunk(fit: _Fit, x: Array, y: Array) -> _Fit:
-    """Move towards the trapezoidal rule if the gaps leave much of the cycle unknown.
-
-    The readings may then look smooth only because they missed a peak or a jump.
+    The points are rounded first, or else a burst of readings would make the ordinary
+    spacing beside it look like a gap.
     """
-    new = np.append(True, np.diff(x) > _SAME)
-    groups = np.cumsum(new) - 1
-    weights = _torus.trapezoidal_weights(x[new]) / np.bincount(groups)
-    odds = _SHRINKAGE * fit.variance * max(1 - fit.noise_share, 0) / y.var()
-    move = float((weights[groups] @ y - fit.mean) * odds / (1 + odds))
-    return replace(fit, mean=fit.mean + move, variance=fit.variance + move**2)
-
-
-def _fit_by_bins(x: Array, y: Array) -> _Fit:
-    """Fit the means of short arcs, in O(n) time, and add what the curve misses.
-
-    The residuals matter as far as they are signal, and not noise. Signal shows as a
-    correlation between neighbours, so that share of their integral is added.
-    """
-    # The arcs divide what the points cover, which may be only part of the circle.
     gaps = _torus.gaps(x)
-    along = (x - x[(gaps.argmax() + 1) % len(x)]) % 1
-    arcs = np.floor(along / (along.max() or 1) * (_BINS - 0.5))
-    # Repeated points alternate between two bins, whose difference shows the noise.
-    halves = np.arange(len(x)) % 2 * (np.sum(gaps > _SAME) < _BINS)
-    _, bins, counts = np.unique(
-        2 * arcs + halves, return_inverse=True, return_counts=True
-    )
-    start = x[along.argmin()]
-    centres = (start + np.bincount(bins, along) / counts)[:, None] % 1
-    fit = _fit(centres, np.bincount(bins, y) / counts, counts.astype(float))
-
-    grid = np.linspace(0, 1, 8 * _BINS + 1)
-    curve = sum(
-        _covariances(smoothness, grid[:-1, None], centres) @ row
-        for smoothness, row in zip(_SMOOTHNESS, fit.coefficients, strict=True)
-    )
-    curve = fit.mean + curve - np.mean(curve)
-    spline = interpolate.CubicSpline(
-        grid, np.append(curve, curve[0]), bc_type="periodic"
-    )
-    residuals, weights = y - spline(x), _torus.trapezoidal_weights(x)
-    steps, strides = ((np.roll(residuals, k) - residuals) ** 2 / 2 for k in (1, 2))
-    noise = 2 * steps.mean() - strides.mean()  # the variogram, continued to lag 0
-    signal = float(np.clip(1 - noise / residuals.var(), 0, 1))
-    trapezoidal = weights**2 @ steps
-    mean = fit.mean + signal * float(weights @ residuals)
-    variance = (1 - signal) ** 2 * fit.variance + signal**2 * float(trapezoidal)
-    return replace(fit, mean=mean, variance=variance)
+    start, length = x[gaps.argmax()], gaps.max()
+    sites = np.unique(np.round(_COARSE_BINS * x) % _COARSE_BINS)
+    tree = spatial.KDTree(sites[:, None], boxsize=_COARSE_BINS)
+    if len(_gaps.rows_in_gaps(tree, np.array([[_COARSE_BINS * (start + length / 2)]]))):
+        warn_inaccurate(
+            f"a stretch of {length:.0%} of the cycle was never read, starting "
+            f"{start:.2f} periods after the earliest reading. The mean and its "
+            "interval assume that nothing unusual happens there: add readings in that "
+            "stretch, or report the mean of only the part that was read"
+        )
 
 
-def _covariances(smoothness: int, x: Array, y: Array) -> Array:
-    """The kernel without its constant term, so the process has the mean 0."""
-    kernel = _kernels.choose("sobolev", smoothness, x.shape[1], None)
-    return _kernels.matrix(kernel, x, y) - 1
+def _clusters(elapsed: Array) -> Indices:
+    """Number the periods that have readings, or runs of them if there are many."""
+    # Less than half a period at the end joins the period before it.
+    last = max(np.floor(elapsed.max() + _torus.SAME - 1 / 2), 0)
+    periods = np.minimum(np.floor(elapsed + _torus.SAME), last)
+    distinct, numbers = np.unique(periods, return_inverse=True)
+    return numbers * _MAX_CLUSTERS // max(len(distinct), _MAX_CLUSTERS)

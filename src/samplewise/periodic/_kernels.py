@@ -74,6 +74,10 @@ def kernel_matrix(
     ndarray, shape (len(points), len(others))
         The kernel is scaled so that its mean over the torus is 1.
 
+    See Also
+    --------
+    weights : The weights that solve a system with this matrix.
+
     Notes
     -----
     The Sobolev kernel is ``1 + sum(|k|**(-2 s) * cos(2 pi k . (x - y) / period))``,
@@ -82,8 +86,8 @@ def kernel_matrix(
 
     References
     ----------
-    Soto (2025), Proposition 4.2. The paper is cited in full under
-    `samplewise.periodic.weights`.
+    F.-J. Soto, "Randomized quadrature with periodic kernels: applications to Cavalieri
+    volume estimation", *Image Analysis and Stereology*, 2025, Proposition 4.2.
 
     *Where to Sample*, chapter 3.
 

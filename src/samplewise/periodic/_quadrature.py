@@ -1,7 +1,5 @@
 """Soto's method: the best weights for given points, and a random shift of the rule."""
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import lapack
@@ -9,7 +7,12 @@ from scipy.linalg import lapack
 from samplewise import _inputs
 from samplewise._functions import Integrand, on_arrays
 from samplewise._inputs import Array, Seed
-from samplewise._results import Estimate, replicated_error, warn_inaccurate
+from samplewise._results import (
+    Estimate,
+    replicated_error,
+    warn_inaccurate,
+    with_interval,
+)
 from samplewise.periodic import _interval, _kernels, _splines, _torus
 from samplewise.periodic._kernels import Kernel, KernelName
 
@@ -19,8 +22,9 @@ _MAX_VALUES = 20_000_000  # a limit on memory
 _WEIGHT_TOLERANCE = 1e-4
 _MAX_NOISE_GAIN = 5
 # LAPACK only estimates the condition number, so the true error can be a few times that
-# number times _EPS. These two are tuned against solutions in high precision, by
-# `pytest tests/periodic/test_weights.py`.
+# number times _EPS. These two were chosen by trial, and
+# `pytest tests/periodic/test_weights.py` checks them against solutions in high
+# precision.
 _SAFETY = 16
 _HUGE = 1e7  # a spline's weight, divided by the widest gap
 
@@ -69,6 +73,8 @@ def weights(
     See Also
     --------
     average : The mean of values that may be noisy.
+    integrate : Apply the weights to a function, under a random shift.
+    worst_case_error : The quantity that these weights minimise.
 
     Notes
     -----
@@ -116,15 +122,33 @@ def integrate(
 ) -> Estimate:
     """Estimate the integral of `f` over [0, period)**d by a randomly shifted rule.
 
-    The estimate is unbiased if the weights add up to ``period**d``. It is the mean
-    over `replicates` independent shifts, whose spread gives the standard error if
-    there are two or more. `f` is called once, with points in that cube; or, if
-    `vectorized` is false, once for each point.
+    Parameters
+    ----------
+    f : callable
+        The integrand, which is called at points in that cube.
+    points : array_like, shape (n, d), or (n,) on a circle
+    weights : array_like, shape (n,)
+        The estimate is unbiased if they add up to ``period**d``.
+    period : float
+    replicates : int
+        The number of independent shifts. The estimate is their mean, and if there are
+        two or more, their spread gives the standard error.
+    rng : int or numpy.random.Generator, optional
+        The source of the random shifts, or a seed for it. By default they differ from
+        call to call.
+    vectorized : bool
+        Whether `f` is called once with all the points, or else once for each point.
 
     Warns
     -----
     AccuracyWarning
-        If there are two or more replicates, and a few values dominate the integral.
+        If there are two or more replicates, and either a few values dominate the
+        integral or all the values are the same.
+
+    See Also
+    --------
+    weights : The best weights for given points.
+    variance : The exact variance of this estimate, from the Fourier transform of `f`.
 
     Notes
     -----
@@ -133,8 +157,8 @@ def integrate(
 
     References
     ----------
-    Soto (2025), Proposition 4.1. The paper is cited in full under
-    `samplewise.periodic.weights`.
+    F.-J. Soto, "Randomized quadrature with periodic kernels: applications to Cavalieri
+    volume estimation", *Image Analysis and Stereology*, 2025, Proposition 4.1.
 
     *Where to Sample*, chapter 3.
 
@@ -152,9 +176,12 @@ def integrate(
     shifted = ((x + shifts) % 1 * period).reshape(-1, x.shape[1])
     values = _inputs.evaluate("f", f, shifted)
     estimates = values.reshape(replicates, -1) @ w * volume
-    error = replicated_error(estimates)
+    value, error = float(estimates.mean()), replicated_error(estimates)
+    if replicates == 1:
+        return Estimate(value, error, len(shifted))
     margin = _interval.of_shifts(shifted, values, np.abs(w) * volume, error)
-    return Estimate(float(estimates.mean()), error, len(shifted), _margin=margin)
+    size = np.abs(values).reshape(replicates, -1).mean(axis=0) @ np.abs(w) * volume
+    return with_interval(value, error, len(shifted), margin, values=values, size=size)
 
 
 def _has_splines(kernel: Kernel) -> bool:
@@ -202,7 +229,7 @@ def _by_solving(kernel: Kernel, x: Array) -> Array:
     matrix = _dense_matrix(kernel, x).T  # the same, in the order that LAPACK wants
     size = lapack.dlange("1", matrix)
     factor, failed = lapack.dpotrf(matrix, overwrite_a=1, clean=0)
-    error = math.inf if failed else _EPS / max(lapack.dpocon(factor, size)[0], 1e-300)
+    error = np.inf if failed else _EPS / max(lapack.dpocon(factor, size)[0], 1e-300)
     if _SAFETY * error > _WEIGHT_TOLERANCE:
         advice = "use a lower smoothness, or fewer or better separated points"
         if kernel.name != "sobolev":

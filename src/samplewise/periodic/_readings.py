@@ -19,12 +19,16 @@ _FAR = 1e7
 
 def complete(
     points: Any, values: Any, period: Any, nan_policy: NanPolicy
-) -> tuple[Array, Array, int]:
-    """The complete readings, on the unit torus, and the number of the others."""
+) -> tuple[Array, Array, Array, int]:
+    """The complete readings, and the number of the others.
+
+    The readings are returned as points on the unit torus, values, and the number of
+    periods from the earliest reading to each one, along the first axis.
+    """
     _inputs.require_choice("nan_policy", nan_policy, _inputs.NAN_POLICIES)
     are_times = _inputs.is_time(_inputs.rectangular("points", points))
     if are_times or isinstance(period, Duration):
-        points, period = _phases(points, period), 1
+        points, period = _in_periods(points, period), 1
     given, y = _inputs.with_nans("points", points), _inputs.with_nans("values", values)
     x = _torus.unit_points(np.where(np.isnan(given), 0, given), period)
     _inputs.vector("values", np.where(np.isnan(y), 0, y))
@@ -36,13 +40,15 @@ def complete(
             _inputs.require(name, "be finite", ~np.isnan(array), array, advice=advice)
     some = nan_policy != "omit" or not missing.all()
     _inputs.require("values", "hold a reading that is not missing", some, "only nan")
-    if not missing.all():
-        _warn_if_in_a_finer_unit(given[~missing] / period)
-    return x[~missing], y[~missing], int(missing.sum())
+    periods = given.reshape(x.shape)[~missing] / period
+    if len(periods) and not are_times:
+        _warn_if_in_a_finer_unit(periods)
+    elapsed = periods[:, 0] - periods[:, 0].min(initial=np.inf)
+    return x[~missing], y[~missing], elapsed, int(missing.sum())
 
 
-def _phases(points: Any, period: Any) -> Array:
-    """The time since the first point, modulo the period, as a share of the period."""
+def _in_periods(points: Any, period: Any) -> Array:
+    """The time since the first point, divided by the period."""
     times = np.asarray(points)
     expected = "times when period is a duration, such as np.array(texts, 'datetime64')"
     _inputs.require_type("points", expected, _inputs.is_time(times), points)
@@ -57,10 +63,9 @@ def _phases(points: Any, period: Any) -> Array:
     if times.dtype.kind == "M":  # months and years have no fixed length
         times = times + np.timedelta64(0, "s")
     known = (times == times) & ~np.ma.getmask(points)  # NaT is not equal to itself
-    phases = np.full(times.shape, np.nan)
-    elapsed = (times[known] - times[known][:1]).astype("timedelta64")
-    phases[known] = elapsed % duration / duration
-    return phases
+    periods = np.full(times.shape, np.nan)
+    periods[known] = (times[known] - times[known][:1]).astype("timedelta64") / duration
+    return periods
 
 
 def _warn_if_in_a_finer_unit(periods: Array) -> None:

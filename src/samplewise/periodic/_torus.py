@@ -5,11 +5,12 @@ from numpy.typing import ArrayLike
 from scipy import spatial
 
 from samplewise import _inputs
-from samplewise._inputs import Array
+from samplewise._inputs import Array, Indices
 
 DIMS = (1, 2, 3)  # a limit on time: the kernels' sums grow exponentially with d
 MAX_POINTS = 5_000_000  # a limit on memory
 _ROUNDING = 1e-15  # derived: a few machine epsilons
+SAME = 1e-10  # periods: a tolerance for rounding, within which readings are repeats
 
 
 def unit_points(points: ArrayLike, period: float, name: str = "points") -> Array:
@@ -40,6 +41,11 @@ def gaps(x: Array) -> Array:
 
 def trapezoidal_weights(x: Array) -> Array:
     return (gaps(x) + np.roll(gaps(x), 1)) / 2
+
+
+def first_of_each(x: Array) -> Indices:
+    """In sorted points of shape (n, d), where each run of repeats begins."""
+    return np.flatnonzero(np.abs(np.diff(x, axis=0, prepend=-1)).max(axis=1) > SAME)
 
 
 def require_distinct(x: Array) -> None:

@@ -34,6 +34,11 @@ def worst_case_error(
         If rounding may have changed it by 1 %. It is then never reported as less
         than the level of rounding.
 
+    See Also
+    --------
+    weights : The weights that minimise this error.
+    variance : The error for one given function.
+
     Notes
     -----
     For the period 1, its square is ``w @ K @ w - 2 * sum(w) + 1``, where K is the
@@ -42,8 +47,8 @@ def worst_case_error(
 
     References
     ----------
-    Soto (2025), Proposition 4.2. The paper is cited in full under
-    `samplewise.periodic.weights`.
+    F.-J. Soto, "Randomized quadrature with periodic kernels: applications to Cavalieri
+    volume estimation", *Image Analysis and Stereology*, 2025, Proposition 4.2.
 
     *Where to Sample*, chapter 3.
 
@@ -79,6 +84,10 @@ def spectrum(
     leakage : ndarray, shape (m,)
         ``2 * abs(sum(weights * exp(2j pi frequency . points)) / period**d)**2``.
 
+    See Also
+    --------
+    variance : The sum of the series for a given function.
+
     Notes
     -----
     Equal weights on n evenly spaced points leak only the multiples of the frequency n /
@@ -86,8 +95,8 @@ def spectrum(
 
     References
     ----------
-    Soto (2025), Proposition 4.1. The paper is cited in full under
-    `samplewise.periodic.weights`.
+    F.-J. Soto, "Randomized quadrature with periodic kernels: applications to Cavalieri
+    volume estimation", *Image Analysis and Stereology*, 2025, Proposition 4.1.
 
     *Where to Sample*, chapter 3.
 
@@ -130,6 +139,11 @@ def variance(
     AccuracyWarning
         If that takes more than five million frequencies.
 
+    See Also
+    --------
+    spectrum : The factors in the series that depend only on the rule.
+    worst_case_error : A bound for every function in a space.
+
     Notes
     -----
     The variance is the sum of the terms of `spectrum`, each times the squared modulus
@@ -138,8 +152,9 @@ def variance(
 
     References
     ----------
-    Soto (2025), Lemma 3.1 and Proposition 4.1. The paper is cited in full under
-    `samplewise.periodic.weights`.
+    F.-J. Soto, "Randomized quadrature with periodic kernels: applications to Cavalieri
+    volume estimation", *Image Analysis and Stereology*, 2025, Lemma 3.1 and Proposition
+    4.1.
 
     *Where to Sample*, chapter 3.
 

@@ -37,10 +37,14 @@ class Geometry:
 def equidistant_grid(m: int, period: float, *, dim: int = 1) -> Array:
     """The ``m**dim`` points of a cubic lattice with the spacing ``period / m``.
 
+    See Also
+    --------
+    perturbed_grid : The same points, moved at random.
+
     References
     ----------
-    Soto (2025), Corollary 4.4. The paper is cited in full under
-    `samplewise.periodic.weights`.
+    F.-J. Soto, "Randomized quadrature with periodic kernels: applications to Cavalieri
+    volume estimation", *Image Analysis and Stereology*, 2025, Corollary 4.4.
 
     *Where to Sample*, chapter 3.
 
@@ -61,15 +65,28 @@ def perturbed_grid(
 ) -> Array:
     """An `equidistant_grid` with each point moved at random, modulo the period.
 
-    Notes
-    -----
-    The moves are uniform in a ball of `jitter` times the spacing. With `jitter`
-    below 1/2, as it must be, no two points can meet.
+    Parameters
+    ----------
+    m : int
+        The number of points along each axis.
+    period : float
+    jitter : float
+        The moves are uniform in a ball whose radius is `jitter` times the spacing. It
+        must be below 1/2, so that no two points can meet.
+    dim : {1, 2, 3}
+    rng : int or numpy.random.Generator, optional
+        The source of the random moves, or a seed for it. By default they differ from
+        call to call.
+
+    See Also
+    --------
+    equidistant_grid : The points before they are moved.
+    geometry : How evenly the result fills the torus.
 
     References
     ----------
-    Soto (2025), Corollary 4.4. The paper is cited in full under
-    `samplewise.periodic.weights`.
+    F.-J. Soto, "Randomized quadrature with periodic kernels: applications to Cavalieri
+    volume estimation", *Image Analysis and Stereology*, 2025, Corollary 4.4.
 
     *Where to Sample*, chapter 3.
     """
@@ -86,6 +103,10 @@ def perturbed_grid(
 def geometry(points: ArrayLike, period: float) -> Geometry:
     """The separation radius, fill distance and mesh ratio of two or more points.
 
+    See Also
+    --------
+    perturbed_grid : Point sets whose mesh ratio stays bounded.
+
     Notes
     -----
     The paper's bounds on the variance are in terms of the fill distance, with constants
@@ -93,8 +114,8 @@ def geometry(points: ArrayLike, period: float) -> Geometry:
 
     References
     ----------
-    Soto (2025), Theorem 4.3. The paper is cited in full under
-    `samplewise.periodic.weights`.
+    F.-J. Soto, "Randomized quadrature with periodic kernels: applications to Cavalieri
+    volume estimation", *Image Analysis and Stereology*, 2025, Theorem 4.3.
 
     *Where to Sample*, chapter 3.
 

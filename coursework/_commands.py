@@ -174,4 +174,5 @@ def _mark(home: Path) -> None:
 
     # In a container, the only user is often root.
     options = [f"--ServerApp.root_dir={root}", "--ServerApp.allow_root=True"]
-    LabApp.launch_instance(["--LabApp.default_url=/formgrader", *options])
+    options.append("--LabApp.default_url=/formgrader")
+    LabApp.launch_instance(options)  # type: ignore[no-untyped-call]

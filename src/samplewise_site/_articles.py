@@ -34,7 +34,7 @@ def read(path: Path, *, frames: bool = False, formulas: bool = True) -> Tag:
 
 
 def classes(tag: Tag) -> set[str]:
-    return set(tag.get_attribute_list("class"))
+    return set(" ".join(tag.get_attribute_list("class")).split())
 
 
 def svg(image: Tag) -> str | None:

@@ -12,7 +12,7 @@ import samplewise
 from samplewise.notebook._explore import FRAMES_VARIABLE
 from samplewise_site import _articles
 from samplewise_site.downloads import _notebooks, _whole_book
-from samplewise_site.sources import _comments, _execution, _front_matter
+from samplewise_site.sources import _comments, _execution, _front_matter, _outputs_cache
 from samplewise_site.website import (
     _anchors,
     _buttons,
@@ -21,6 +21,7 @@ from samplewise_site.website import (
     _ledger,
     _links,
     _maths,
+    _practice,
     _previews,
     _run_box,
     _search,
@@ -45,7 +46,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
         part.setup(app)
     for part in _statements, _maths, _figures, _folds, _links, _anchors, _typography:
         part.setup(app)
-    for part in _ledger, _search, _buttons, _run_box, _theme:
+    for part in _ledger, _practice, _search, _buttons, _run_box, _theme:
         part.setup(app)
     # The engine that typesets the formulas would not survive a fork.
     return {"parallel_read_safe": True, "parallel_write_safe": False}
@@ -71,5 +72,5 @@ def _add_static_files(app: Sphinx, config: Config) -> None:
 def _depend_on_package(app: Sphinx, docname: str, source: list[str]) -> None:
     """Run the pages again when the package changes, so no output goes stale."""
     for module in Path(samplewise.__file__).parent.rglob("*"):
-        if module.suffix in (".py", ".csv"):
+        if module.suffix in _outputs_cache.PACKAGE_FILES:
             app.env.note_dependency(str(module))

@@ -61,7 +61,7 @@ The *mean error* in [(1.1)](#small-eq-rate) is 5 % below
 SETUP = """\
 import matplotlib.pyplot as plt
 
-from samplewise.notebook import Slider, check, explore, show"""
+from samplewise.notebook import Slider, ask, check, explore, place, show"""
 SLIDER = """\
 def draw(slope):
     figure, axes = plt.subplots()
@@ -86,6 +86,34 @@ The bound is $\zeta \le \frac12$, as in [this part](#a-part).
 
 Click here.
 """
+QUESTIONS = r"""
+ask(
+    "Is $x_1 < 2$ when <b>all</b> are 1?",
+    {"Never.": "Compare $1$ with two.", "Always.": "One is `less` than two."},
+    answer="B",
+    computed=[1 >= 2, 1 < 2],
+    label="small-question",
+)
+replies = {-1250: "Well halved.", 5: "That is a digit."}
+ask("What is half of −2500?", replies, answer=-1250, computed=-2500 / 2)"""
+# On eleven sites, a gap costs its length squared, or four times that beyond the middle.
+GAMES = """\
+costs = [[(j - i) ** 2 * (1 + 3 * (i >= 5)) for j in range(11)] for i in range(11)]
+rivals = {"Even": [[0, 0.5, 1]] * 2, "<Method>": [[0, 0.4, 1]] * 2}
+place([[0, 3, 1], [5, 0, 2]], [costs] * 2, rivals, alt="Two hidden curves.")
+place([[0, 3, 1], [5, 0, 2]], [costs] * 2, rivals, alt="Two cells.", hidden=False)"""
+TRY_THIS = """\
+::::{admonition} Try this
+:class: tip
+
+What do you expect?
+
+```{admonition} What happens
+:class: dropdown
+
+Nothing much happens.
+```
+::::"""
 EXERCISE = """\
 ## Exercises
 
@@ -137,6 +165,9 @@ def write_small_book(folder):
         new_markdown_cell(PROSE),
         new_code_cell(SLIDER, metadata={"tags": ["hide-input"], **hidden}),
         new_markdown_cell(CAPTION),
+        new_code_cell(QUESTIONS, metadata={"tags": ["remove-input"], **hidden}),
+        new_code_cell(GAMES, metadata={"tags": ["remove-input"], **hidden}),
+        new_markdown_cell(TRY_THIS),
         new_markdown_cell(EXERCISE),
         new_markdown_cell(SOLUTION),
         new_code_cell(ANSWER, metadata={"tags": ["solution"], **hidden}),

@@ -97,6 +97,10 @@ def test_titles_links_and_solutions_of_a_download(small_book, view):
         "Proof of Theorem 2, the rate",
         "Theorem 2.1 (another rate).",
         "Figure 1.1.",
+        "Question.",
+        "Question.",
+        "Try this.",
+        "What happens",
         "Exercise 1 (A product) ★★",
         "Solution to Exercise 1",
     ]

@@ -10,7 +10,7 @@ from nbformat.v4 import new_markdown_cell
 from playwright.sync_api import expect
 
 from samplewise_site.sources._front_matter import without_front_matter
-from tests.browser import books
+from tests.browser import books, practice
 from tests.browser.jupyter import PATIENCE, jupyter_server
 from tests.browser.visits import new_page
 
@@ -92,6 +92,11 @@ def test_run_all_gives_live_sliders_and_keeps_solutions_folded(lab):
     notebook.locator(".noUi-handle").press("ArrowRight")
     expect(picture).not_to_have_attribute("src", before)
     assert picture.evaluate("i => i.decode().then(() => i.width > 0)")
+
+
+@pytest.mark.parametrize("use", practice.USES)
+def test_questions_and_games_work_after_run_all(lab, use):
+    use(lab, open_file(lab, "book/primer.ipynb"))
 
 
 def test_a_saved_notebook_holds_the_figure_of_a_slider(lab, home):
@@ -179,7 +184,10 @@ def test_a_download_reads_well_without_the_extension(page, small_book, tmp_path)
         expect(
             notebook.locator("strong", has_text="Theorem 2 (the rate).")
         ).to_be_visible()
-        expect(notebook.locator(".jp-OutputArea img")).to_be_visible()
+        expect(notebook.locator(".jp-OutputArea img:visible")).to_have_count(3)
+        # Until it is run, its scripts are not trusted, but the answers still fold.
+        expect(notebook.get_by_text("Always.").first).to_be_visible()
+        expect(notebook.get_by_text("Well halved")).to_be_hidden()
         assert not re.search(RAW, notebook.inner_text())
 
         solution = notebook.locator("details", has_text="Solution to Exercise 1")

@@ -55,7 +55,7 @@ def test_a_slider_works_by_keyboard(page, small_site):
     visit(page, small_site, CHAPTER)
     picture, seen = page.locator(".sw-explore > img"), set()
     for key in "Home", "ArrowRight", "End":
-        page.get_by_role("slider").press(key)
+        page.get_by_role("slider", name="slope").press(key)
         picture.evaluate("image => image.decode()")
         seen.add(picture.screenshot())
     assert len(seen) == 3

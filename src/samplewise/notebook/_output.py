@@ -2,8 +2,9 @@
 
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+from pathlib import Path
 from urllib.parse import quote
 
 import matplotlib.pyplot as plt
@@ -20,6 +21,23 @@ def bundle(html: str, text: str) -> dict[str, str]:
 
 def publish(html: str, text: str) -> None:
     display(bundle(html, text), raw=True)
+
+
+def publish_control(
+    kind: str, attributes: Mapping[str, str], html: str, text: str
+) -> None:
+    """Publish a question or a game, with the script and the styles that it needs."""
+    css, script = (
+        Path(__file__).with_name(name).read_text("utf-8")
+        for name in ("practice.css", f"{kind}.js")
+    )
+    listed = " ".join(f'{name}="{escape(x)}"' for name, x in attributes.items())
+    publish(
+        f"<style data-practice>{css}</style>"
+        f'<div class="sw-{kind}" role="group" {listed}>{html}</div>'
+        f"<script data-practice>{script}</script>",
+        text,
+    )
 
 
 def require_text(name: str, value: object) -> None:

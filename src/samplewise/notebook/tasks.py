@@ -1,4 +1,4 @@
-"""What the assignments use: self-checks for students, and a harness for marking."""
+"""Self-checks for the lessons and the assignments, and a harness for marking."""
 
 import contextlib
 import inspect
@@ -6,7 +6,7 @@ import io
 import sys
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from html import escape
 from types import FrameType, ModuleType
 from typing import Any
@@ -36,8 +36,12 @@ def expect_close(
     atol: float = 1e-8,
     rtol: float = 1e-5,
     hint: str = "",
+    mistakes: Mapping[str, ArrayLike] | None = None,
 ) -> None:
     """Raise an AssertionError with both values, unless `numpy.isclose` holds.
+
+    `mistakes` gives, for a sentence about each common mistake, the value that it leads
+    to. If `found` is one of those values, that sentence takes the place of `hint`.
 
     Examples
     --------
@@ -62,6 +66,9 @@ def expect_close(
         ) from None
     if not wrong.size:
         return
+    for sentence, result in (mistakes or {}).items():
+        if np.allclose(values, result, rtol, atol, equal_nan=True):
+            hint = sentence
     if truth.size > 8:
         what, first = f"entry {wrong[0]} of {what}", wrong[0]
         values, truth, margins = (np.ravel(x)[first] for x in (values, truth, margins))

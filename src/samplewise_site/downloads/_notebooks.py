@@ -135,7 +135,7 @@ def _from_notebook(notebook: NotebookNode, links: _Links) -> NotebookNode:
             if "solution" in tags:
                 _add_to_solution(cells[-1], cell)
                 continue
-            if "hide-input" in tags:
+            if {"hide-input", "remove-input"} & set(tags):
                 _fold(cell)
         cells.append(cell)
     _anchor_headings(cells, links)

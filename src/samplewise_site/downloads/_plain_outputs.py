@@ -17,7 +17,7 @@ _PIXEL_RATIO = 1.5
 
 
 def plain(outputs: list[NotebookNode]) -> Iterator[NotebookNode]:
-    """A figure becomes a PNG, and a slider its first frame."""
+    """A figure becomes a PNG, a slider its first frame, and a game its figure."""
     for output in outputs:
         html = output.get("data", {}).get("text/html", "")
         if 'class="sw-figure"' in html:
@@ -59,12 +59,14 @@ def _figure(html: str) -> Iterator[NotebookNode]:
             {"image/png": base64.b64encode(png).decode(), "text/plain": image["alt"]},
             metadata={"image/png": {"width": width, "alt": image["alt"]}},
         )
+    note = "Run all the cells to place your own points here." * ("sw-place" in html)
     if sliders := soup.select(".sw-slider"):
         setting = ", ".join(
             " = ".join(part.get_text() for part in slider.select("span, output")[:2])
             for slider in sliders
         )
         note = f"Shown for {setting}. Run all the cells to get a slider here."
+    if note:
         yield _display({"text/html": f"<em>{escape(note)}</em>", "text/plain": note})
 
 

@@ -2,7 +2,9 @@
 
 from pathlib import PurePosixPath
 
-from bs4 import Tag
+from bs4 import BeautifulSoup, Tag
+
+from samplewise_site._articles import classes
 
 # The assignments and the manuals are of use only beside a computer.
 _ONLINE = "assignments/*", "api.*", "performance.*", "teaching.*", "contributing.*"
@@ -32,7 +34,40 @@ def prepare(article: Tag) -> None:
             check.extract()
         if not ledger.tr:
             ledger.extract()
+    _set_answers_apart(article)
     _gather_solutions(article)
+
+
+def _set_answers_apart(article: Tag) -> None:
+    """Number the questions, and make a solution of each one's folded answer."""
+    boxes = article.select(".sw-ask, .admonition.tip:has(> .sw-fold)")
+    for number, box in enumerate(boxes, start=1):
+        if "sw-ask" in classes(box):
+            _as_a_box(box)
+        title, *_, answer = box.select(":scope > .admonition-title, :scope > .sw-fold")
+        name = " ".join(title.get_text().split())
+        title.string = f"Question {number}" + f" ({name})" * bool(name)
+        for part in answer.select("summary"):
+            part.replace_with(_title(f"Answer to Question {number}"))
+        answer.name, answer["class"] = "div", "admonition solution"
+
+
+def _as_a_box(question: Tag) -> None:
+    """Give it the form of a "Try this", with its options as paragraphs."""
+    for part in question.select(
+        ":scope > p > strong:first-child, div:has(> label > input)"
+    ):
+        part.extract()
+    for option in question.select("button"):
+        option.name = "p"
+    for answer in question.select("details"):
+        answer["class"] = "sw-fold"
+    question["class"] = "admonition tip"
+    question.insert(0, _title(""))
+
+
+def _title(text: str) -> BeautifulSoup:
+    return BeautifulSoup(f'<p class="admonition-title">{text}</p>', "html.parser")
 
 
 def _gather_solutions(article: Tag) -> None:

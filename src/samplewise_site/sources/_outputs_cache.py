@@ -16,6 +16,7 @@ from typing import Any
 import samplewise
 from samplewise.notebook._seed import SEED_VARIABLE
 
+PACKAGE_FILES = ".py", ".csv", ".css", ".js"
 _LIBRARIES = "numpy", "scipy", "matplotlib", "sympy"
 
 
@@ -46,7 +47,7 @@ def key_of(notebook: Any) -> str:
     sources = [
         file.read_text(encoding="utf-8")
         for file in sorted(package.rglob("*"))
-        if file.suffix in (".py", ".csv")
+        if file.suffix in PACKAGE_FILES
     ]
     code = ["".join(cell["source"]) for cell in code_cells(notebook)]
     setting = os.environ.get(SEED_VARIABLE), sys.version, *map(version, _LIBRARIES)

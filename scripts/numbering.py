@@ -3,6 +3,7 @@
 The numbers stand in the text, so that JupyterLab shows them as the site does. Write a
 question mark for a new one, as in ``\\tag{?}``, ``**Figure ?.**`` or
 ``[Figure ?](#label)``, and this script fills it in and corrects all the others.
+It also corrects the links to them in the Markdown pages.
 """
 
 import re
@@ -14,13 +15,16 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from scripts._notebooks import NOTEBOOKS
+from scripts._notebooks import NOTEBOOKS, ROOT
 
 _NUMBER = r"(?:\?|[\dA-Z]+\.\d+|\d+)"
-_EQUATION = re.compile(r"(\\tag\{)[^{}]*(\}[^$]*\$\$ \((?P<label>[\w-]+)\))")
+_EQUATION = re.compile(r"(\\tag\{)[^{}]*(\}[^$]*\$\$(?: \((?P<label>[\w-]+)\))?)")
 _CAPTION = re.compile(rf"(\((?P<label>[\w-]+)\)=\n+\*\*Figure ){_NUMBER}(?=\.\*\*)")
 _EXERCISE = re.compile(r"\{exercise\}.*\n(?::.*\n)*?:label: ([\w-]+)")
-_LINK = re.compile(rf"\[([^\[\]$]*?){_NUMBER}(\)?\]\([^()#]*#(?:cell-id=)?([\w-]+)\))")
+# A number is a reference only if it follows a word like "Figure", stands in brackets as
+# an equation's does, or is the whole text. In "the bound for p = 2" it is not.
+_BEFORE = r"|\(|[^\[\]$]*?(?:\s\(|\b(?i:figure|exercise|equation|solution)s?\s+)"
+_LINK = re.compile(rf"\[({_BEFORE}){_NUMBER}(\)?\]\([^()#]*#(?:cell-id=)?([\w-]+)\))")
 
 
 def number(notebook: NotebookNode) -> dict[str, str]:
@@ -32,7 +36,7 @@ def number(notebook: NotebookNode) -> dict[str, str]:
     numbers = {}
 
     def equation(match: re.Match[str]) -> str:
-        numbers[match["label"]] = f"{chapter}.{next(equations)}"
+        numbers[match["label"]] = f"{chapter}.{next(equations)}"  # it may have no label
         return match[1] + numbers[match["label"]] + match[2]
 
     def caption(match: re.Match[str]) -> str:
@@ -59,8 +63,8 @@ def with_numbered_links(text: str, numbers: Mapping[str, str]) -> str:
     return _LINK.sub(link, text)
 
 
-def outdated() -> Iterator[tuple[Path, NotebookNode]]:
-    """The notebooks whose numbers are wrong, each with the right ones."""
+def outdated() -> Iterator[tuple[Path, str]]:
+    """The pages whose numbers are wrong, each with the text that it should have."""
     stored = {path: nbformat.read(path, as_version=4) for path in NOTEBOOKS.values()}
     notebooks, numbers = deepcopy(stored), {}
     for notebook in notebooks.values():
@@ -70,10 +74,14 @@ def outdated() -> Iterator[tuple[Path, NotebookNode]]:
             if cell.cell_type == "markdown":
                 cell.source = with_numbered_links(cell.source, numbers)
         if notebook != stored[path]:
-            yield path, notebook
+            yield path, nbformat.writes(notebook) + "\n"
+    for path in *ROOT.glob("book/*.md"), *ROOT.glob("book/reference/*.md"):
+        text = path.read_text("utf-8")
+        if (right := with_numbered_links(text, numbers)) != text:
+            yield path, right
 
 
 if __name__ == "__main__":
-    for path, notebook in outdated():
-        nbformat.write(notebook, path)
+    for path, text in outdated():
+        path.write_text(text, "utf-8", newline="\n")
         print(f"Renumbered {path.name}")

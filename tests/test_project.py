@@ -104,7 +104,26 @@ def test_every_claim_has_a_number_and_every_proof_a_heading(path):
 
 
 def test_figures_equations_and_exercises_are_numbered_in_order():
-    assert list(numbering.outdated()) == [], "run python -m scripts.numbering"
+    assert list(dict(numbering.outdated())) == [], "run python -m scripts.numbering"
+
+
+def test_numbering_changes_references_and_nothing_else(tmp_path, monkeypatch):
+    text = (
+        "# 7. A chapter\n\n$$ a \\tag{?} $$\n\n$$ b \\tag{?} $$ (b)\n\n"
+        "[(?)](#b), [the bound (1.1)](#b), [equation 3](#b), [the bound for p = 2](#b)"
+    )
+    cells = [nbformat.v4.new_markdown_cell(text)]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "a.ipynb")
+    (page := tmp_path / "book/page.md").parent.mkdir()
+    page.write_text("See [(?)](a.ipynb#cell-id=b) and [Figure 9](#other).")
+    monkeypatch.setattr(numbering, "NOTEBOOKS", {"a": tmp_path / "a.ipynb"})
+    monkeypatch.setattr(numbering, "ROOT", tmp_path)
+    notebook, markdown = dict(numbering.outdated()).values()
+    assert nbformat.reads(notebook, as_version=4).cells[0].source == (
+        "# 7. A chapter\n\n$$ a \\tag{7.1} $$\n\n$$ b \\tag{7.2} $$ (b)\n\n"
+        "[(7.2)](#b), [the bound (7.2)](#b), [equation 7.2](#b), [the bound for p = 2](#b)"
+    )
+    assert markdown == "See [(7.2)](a.ipynb#cell-id=b) and [Figure 9](#other)."
 
 
 @each_page

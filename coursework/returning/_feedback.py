@@ -17,6 +17,9 @@ from coursework import _cells, _files, course
 from coursework.marking._records import Record
 from coursework.report import Mark, Row
 
+# The parts of nbgrader's template in which `write_page` puts the handout's own names.
+_EDITED = '<li><a href="#{{', '}}">Comment</a>', "Grade cell: <code>{{"
+
 
 @cache
 def _exporter() -> HTMLExporter:
@@ -27,6 +30,12 @@ def _exporter() -> HTMLExporter:
         exporter.register_preprocessor(step, enabled=True)
     exporter.register_filter("highlight_code", Highlight2HTML("python"))
     exporter.register_filter("filter_data_type", DataTypeFilter())
+    template = Path(str(exporter.template.filename)).read_text("utf-8")
+    if not all(part in template for part in _EDITED):
+        print(
+            "This version of nbgrader lays out its feedback in a new way, so the pages "
+            "may use its names for the tasks. The marks are not affected."
+        )
     return exporter
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from coursework import _cells
 from coursework.__main__ import main
-from coursework.course import source
+from coursework.course import assignments, source
 from coursework.running import _execution, _kernel
 from samplewise.notebook import tasks
 from tests.coursework import solutions
@@ -137,7 +137,7 @@ def said(monkeypatch):
 
 def test_the_handouts_are_not_stale(course, tmp_path):
     main(["handouts", "--to", str(tmp_path)])
-    assert sorted(path.stem for path in tmp_path.iterdir()) == sorted(NAMES)
+    assert sorted(path.stem for path in tmp_path.glob("*.ipynb")) == assignments()
     for name in NAMES:
         fresh = nbformat.read(tmp_path / f"{name}.ipynb", 4)
         assert fresh == course.handout(name), "run make handouts"

@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 from coursework import intake
+from coursework.returning import _feedback
 from coursework.running import _execution, _session, _verdicts
 from tests.coursework.conftest import stored_course
 
@@ -290,3 +291,11 @@ def test_a_blocked_process_uses_up_its_time_on_every_system(
     monkeypatch.setattr(psutil, "LINUX", is_linux)
     monkeypatch.setattr(_session, "time", SimpleNamespace(monotonic=count().__next__))
     assert next(islice(_session._clock(process), 10, None)) == pytest.approx(seconds)
+
+
+def test_a_feedback_template_that_our_edits_do_not_fit_is_reported(monkeypatch, capsys):
+    _feedback._exporter.__wrapped__()
+    assert capsys.readouterr().out == ""
+    monkeypatch.setattr(_feedback, "_EDITED", ["words that the template lacks"])
+    _feedback._exporter.__wrapped__()
+    assert "in a new way" in capsys.readouterr().out

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 from coursework.__main__ import main
+from coursework.course import assignments
 from tests.coursework.conftest import ROOT, SECRET
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs links and bash")
@@ -22,8 +23,8 @@ def test_the_kit_installs_in_a_new_environment_with_no_network(course, tmp_path)
     main(["kit", "--to", str(tmp_path / "kit.zip")])
     shutil.unpack_archive(tmp_path / "kit.zip", tmp_path)
     kit = tmp_path / "where-to-sample"
-    [wheel], handouts = kit.glob("*.whl"), list(kit.glob("assignments/*"))
-    assert {path.stem for path in handouts} == set(course.names)
+    [wheel], handouts = kit.glob("*.whl"), list(kit.glob("assignments/*.ipynb"))
+    assert {path.stem for path in handouts} == set(assignments())
     with zipfile.ZipFile(wheel) as archive:
         texts = [
             *map(archive.read, archive.namelist()),

@@ -84,14 +84,18 @@ def rectangular(name: str, value: Any) -> NDArray[Any]:
 
 
 def real_array(name: str, value: Any) -> Array:
-    """`value` as an array of floats, which may share memory with it."""
-    if np.ma.is_masked(value):
+    """`value` as an array of floats, which may share memory with it. NA is nan."""
+    if any(map(_is_masked, value if isinstance(value, list | tuple) else [value])):
         raise ValueError(
             f"{name} must have no masked entries: drop them, as in x[~x.mask], or give "
             "them a value with x.filled(value)"
         )
     array = rectangular(name, value)
     if array.dtype.kind not in "biuf":
+        # The missing value of pandas is known by its name, as we do not import pandas.
+        missing = [type(x).__name__ == "NAType" for x in array.flat]
+        if any(missing):
+            array = np.where(np.reshape(missing, array.shape), np.nan, array)
         real = all(isinstance(x, numbers.Real) for x in array.flat)
         advice = " (convert times t by (t - t.min()) / np.timedelta64(1, 's'))"
         expected = "real numbers" + advice * is_time(array)
@@ -99,6 +103,11 @@ def real_array(name: str, value: Any) -> Array:
             expected += " (take np.real and np.imag one at a time)"
         require_type(name, expected, real and array.dtype == object, value)
     return array.astype(np.float64, copy=False)
+
+
+def _is_masked(value: Any) -> bool:
+    # By itself, NumPy's test would take an array of pandas for one of its own.
+    return isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value)
 
 
 def is_time(array: NDArray[Any]) -> bool:
@@ -109,7 +118,7 @@ def is_time(array: NDArray[Any]) -> bool:
 
 def with_nans(name: str, value: Any) -> Array:
     """`real_array` for a function with a `nan_policy`: masked entries become nan."""
-    if np.ma.is_masked(value):
+    if _is_masked(value):
         return np.where(value.mask, np.nan, real_array(name, value.data))
     return real_array(name, value)
 

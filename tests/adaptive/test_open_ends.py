@@ -31,10 +31,20 @@ def test_the_integral_converges_and_the_interval_holds_it(f, bounds, truth, budg
     assert (high - low) / abs(truth) < 200 / budget**1.8
 
 
+def pole_with_a_value(x):
+    return np.where(x, x, np.inf) ** -0.5
+
+
+@pytest.mark.parametrize("budget", [200, 1000, 5000])
+def test_a_pole_that_was_given_a_value_is_reported(budget):
+    with pytest.warns(AccuracyWarning, match="let f return inf or nan there"):
+        adaptive.integrate(pole_with_a_value, budget)
+
+
+@pytest.mark.filterwarnings("ignore::samplewise.AccuracyWarning")
 @pytest.mark.parametrize("budget", [50, 200, 1000, 5000])
 def test_the_interval_allows_for_a_pole_that_was_given_a_value(budget):
-    with pytest.warns(AccuracyWarning, match="let f return inf or nan there"):
-        result = adaptive.integrate(lambda x: np.where(x, x, np.inf) ** -0.5, budget)
+    result = adaptive.integrate(pole_with_a_value, budget)
     low, high = result.confidence_interval()
     assert low < 2 < high < result.value + 3.5 * (2 - result.value)
 
@@ -99,3 +109,22 @@ def test_a_convergent_integral_is_not_suspected_on_a_small_budget(f, high):
 def test_a_pole_on_a_point_is_told_how_to_move_to_an_end():
     with pytest.raises(ValueError, match=r"inf at 0\.0\. .* split the interval"):
         adaptive.integrate(lambda x: np.abs(x) ** -0.5, 17, bounds=(-1, 1))
+
+
+def test_a_pole_at_an_end_needs_a_point_inside():
+    with pytest.raises(ValueError, match="budget must be at least 3 if f is not fin"):
+        adaptive.integrate(np.log, 2)
+    assert adaptive.integrate(np.log, 3).value < 0
+
+
+@pytest.mark.parametrize(("slope", "level"), [(1e3, 0), (-1e6, 0), (0, 1e6), (30, -70)])
+@pytest.mark.parametrize("end", [0, 1])
+def test_a_straight_line_does_not_hide_divergence_at_an_end(slope, level, end):
+    def f(x):
+        return slope * x + level + 1 / (x - end)
+
+    with pytest.raises(ValueError, match="f must be integrable"):
+        adaptive.integrate(f, 1000)
+    with pytest.warns(AccuracyWarning) as caught:
+        adaptive.integrate(f, 12)
+    assert any("may not be integrable" in str(w.message) for w in caught)

@@ -36,8 +36,9 @@ def trapezoidal_estimate(line: Reconstruction, open_ends: list[int]) -> Estimate
     # The tail is tested without the discount for smoothness, which a pole gets too.
     errors = unit * np.sqrt(variances)
     weights = (points[2:] - points[:-2]) / 2
+    rest = _dominance.without_trend(points[1:-1], values[1:-1], weights)
     unseen = _aliasing_error(observed) + _dominance.tail_allowance(
-        points[1:-1], values[1:-1], weights, errors, _ADVICE
+        points[1:-1], rest, weights, errors, _ADVICE
     )
     margin = Margin(
         float(linalg.norm(errors)) * math.sqrt(_against_brownian(observed)),

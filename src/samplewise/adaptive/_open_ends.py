@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from samplewise import _ends, _inputs
+from samplewise import _dominance, _ends, _inputs
 from samplewise._inputs import Array, Function
 from samplewise._results import warn_inaccurate
 from samplewise.adaptive._reconstruction import Reconstruction, subset
 
-# These are tuned, by `python -m scripts.intervals.tune adaptive._open_ends`.
+# These were chosen by trial, and `python -m scripts.intervals.tune adaptive._open_ends`
+# prints how much the results depend on them.
 _SMOOTH_EXPONENT = 0.8  # from this exponent up, even spacing serves an end well enough
 _STEEPEST_GRADED = -0.6  # steeper poles are graded as if they had this exponent
 _LEAST_STEP = 0.1  # the relative increase in distance between the points of a fit
@@ -23,7 +24,9 @@ def observe_with_ends(f: Function, points: Array) -> tuple[Reconstruction, list[
     with np.errstate(divide="ignore", invalid="ignore"):
         values = _inputs.call("f", f, points).copy()  # f may reuse its buffer
     good = np.isfinite(values)
-    open_ends = [end for end in (0, -1) if not good[end]] if len(points) > 2 else []
+    open_ends = [end for end in (0, -1) if not good[end]]
+    expected = "be at least 3 if f is not finite at an end, so that a point is inside"
+    _inputs.require("budget", expected, len(points) > 2 or good.all(), len(points))
     good[open_ends] = True
     advice = "If that point is a pole, split the interval so that it lies at an end."
     _inputs.require("f", "be finite", good, values, points, advice=advice)
@@ -93,6 +96,20 @@ def graded_points(line: Reconstruction, open_ends: list[int], n: int) -> Array:
     return np.setdiff1d(np.concatenate(new), line.points)
 
 
+def _without_line(line: Reconstruction, end: int) -> Array:
+    """The values, less the straight line that could hide a pole at this end.
+
+    The line is fitted to the first stage, together with a multiple of 1 / distance.
+    """
+    distances = np.abs(line.points - line.points[end]) / np.ptp(line.points)
+    first = np.flatnonzero(line.stages == 1)[1:-1]
+    design = distances[first, None] ** [0, 1, -1]
+    level, slope, _ = _dominance.least_deviations(
+        design, line.values[first], np.ones(len(first))
+    )
+    return np.asarray(line.values - level - slope * distances)
+
+
 def require_integrable(line: Reconstruction, open_ends: list[int]) -> None:
     """Refuse a function that, very close to an end, grows like 1 / x or faster.
 
@@ -100,10 +117,13 @@ def require_integrable(line: Reconstruction, open_ends: list[int]) -> None:
     values must then follow a power law, since a steep but smooth tail grows as fast.
     """
     for end in open_ends:
-        distances, values = inner_points(line, end)
+        rest = _without_line(line, end)
+        distances, values = inner_points(replace(line, values=rest), end)
+        # Values that merely pass through zero can fall as fast as those of a pole.
+        large = abs(values[-1]) > np.median(np.abs(rest[line.stages == 1]))
         areas = distances**0.999 * np.abs(values)
         close = distances[0] < 1e-3 * (line.points[-1] - line.points[0])
-        if close and len(areas) == 4 and (areas[:-1] > areas[1:]).all():
+        if close and large and len(areas) == 4 and (areas[:-1] > areas[1:]).all():
             raise ValueError(
                 f"f must be integrable, but towards {line.points[end]:g} it grows at "
                 "least as fast as 1 / distance"

@@ -12,7 +12,6 @@ from samplewise._inputs import Array, Indices, Seed
 from samplewise._results import Estimate, warn_inaccurate, with_interval
 from samplewise.stratified import _interval
 
-_MAX_BUDGET = 10_000_000  # a limit on memory: each axis then takes about 0.5 GB
 _NUMBERS_AT_ONCE = 2**18  # 2 MB, so that a block's fits stay in the processor's cache
 _MOST_AXES_WITH_PRODUCTS = 6  # a limit on time: fitting every x_i x_j costs d**6 a cell
 
@@ -112,7 +111,9 @@ def integrate_box(
     # Between a face and the nearest point, no value constrains f from the other side.
     unexplained *= 1 + _FACE_INFLATION * _gaps_to_faces(offsets, counts) ** 2
     errors = unit * (np.sqrt(curvature + unexplained) / n) * volume
-    margin = _interval.margin(points, values[None], errors[None], axes)
+    margin = _interval.margin(
+        points, values[None], errors[None], axes, trend_is_exact=True
+    )
     margin = replace(margin, degrees_of_freedom=min(margin.degrees_of_freedom, n - 2))
     return with_interval(value, error, n, margin, values=values, size=unit * volume)
 
@@ -138,7 +139,7 @@ def _sides(bounds: ArrayLike) -> list[tuple[float, float]]:
 
 def _counts(budget: int, dim: int) -> list[int]:
     """Cells along each axis: as many as the budget allows, differing by at most 1."""
-    _inputs.refuse_beyond(_MAX_BUDGET, budget, "points (budget)")
+    _inputs.refuse_beyond(_interval.MAX_VALUES, budget, "points (budget)")
     least = "4 on a line" if dim == 1 else f"3**{dim} in {dim} dimensions"
     advice = "Each cell needs neighbours. With fewer, use scipy.integrate.qmc_quad."
     good = budget >= max(3**dim, 4)

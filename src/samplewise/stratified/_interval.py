@@ -15,7 +15,10 @@ from samplewise import _dominance, _ends, _rules
 from samplewise._inputs import Array
 from samplewise._results import Margin, degrees_of_freedom
 
-# Both are tuned, by `python -m scripts.intervals.tune stratified._interval`.
+MAX_VALUES = 10_000_000  # a limit on memory: an interval then takes up to 3 GB
+
+# Both were chosen by trial, and `python -m scripts.intervals.tune stratified._interval`
+# prints how much the results depend on them.
 _SINGULAR_BELOW = 0.6  # the exponent below which a power law at a face is allowed for
 _FACE_FACTOR = 1.0  # times the integral that such a law puts beyond the points
 
@@ -29,17 +32,33 @@ _ADVICE = (
 
 
 def margin(
-    points: Array, values: Array, errors: Array, axes: Sequence[Array]
+    points: Array,
+    values: Array,
+    errors: Array,
+    axes: Sequence[Array],
+    *,
+    trend_is_exact: bool,
 ) -> Margin:
-    """The interval, from `values` and `errors` with one row for each replicate."""
+    """The interval, from `values` and `errors` with one row for each replicate.
+
+    Unless the rule integrates a linear trend exactly, the trend has a share in
+    `errors`, beside which that of a pole could seem too small to matter.
+    """
     replicates, n_cells = values.shape
     each = max(replicates - 1, 1)
     freedom = degrees_of_freedom(np.hypot.reduce(errors, axis=0), each)
     volumes = _rules.tensor_weights([np.diff(axis) for axis in axes])
     weights = np.tile(volumes / replicates, replicates)
-    at_faces, index = _singular_faces(points, values, axes)
+    rest = _dominance.without_trend(points, values.ravel(), weights)
+    at_faces, index = _singular_faces(points, rest, axes)
+
+    def errors_of_rest() -> Array:
+        if trend_is_exact:
+            return errors.ravel()
+        return point_errors(rest.reshape(values.shape), volumes, axes).ravel()
+
     in_tail = _dominance.tail_allowance(
-        points, values.ravel(), weights, errors.ravel(), _ADVICE, known_index=index
+        points, rest, weights, errors_of_rest, _ADVICE, known_index=index
     )
     scale = float(linalg.norm(errors.ravel()))
     return Margin(scale, min(freedom, n_cells * each), at_faces + in_tail)

@@ -1,5 +1,7 @@
 """Stratified Monte Carlo quadrature, the method of Abramowicz and Seleznjev."""
 
+import math
+
 from samplewise import _inputs, designs
 from samplewise._functions import Integrand, on_arrays
 from samplewise._inputs import Edges, Seed
@@ -74,14 +76,16 @@ def integrate(
     f = on_arrays(f, vectorized)
     axes = _inputs.grid_axes(edges)
     replicates = _inputs.count("replicates", replicates)
+    n = replicates * math.prod(len(axis) - 1 for axis in axes)
+    _inputs.refuse_beyond(_interval.MAX_VALUES, n, "values (replicates x cells)")
     points = designs.stratified_points(axes, replicates=replicates, rng=rng)
     values = _inputs.evaluate("f", f, points).reshape(replicates, -1)
     volumes = designs.cell_volumes(axes)
     terms = values * volumes
     value, error = float(terms.mean(axis=0).sum()), replicated_error(terms)
-    if values.size == 1:
+    if n == 1:
         return Estimate(value, error, 1)
     errors = _interval.point_errors(values, volumes, axes)
-    margin = _interval.margin(points, values, errors, axes)
+    margin = _interval.margin(points, values, errors, axes, trend_is_exact=False)
     size = float(abs(terms).sum()) / replicates
-    return with_interval(value, error, values.size, margin, values=values, size=size)
+    return with_interval(value, error, n, margin, values=values, size=size)

@@ -226,3 +226,56 @@ def test_no_public_function_is_left_out():
             assert item in tested | results or not inspect.signature(item).parameters, (
                 name
             )
+
+
+def in_a_table(kind, entries):
+    """The entries as pandas or NumPy would hold them, with None marked as missing."""
+    if kind == "masked":
+        return np.ma.array([x or 0 for x in entries], mask=[x is None for x in entries])
+    pd = pytest.importorskip("pandas")
+    array = pd.array(entries, dtype="Float64")
+    forms = {
+        "array": array,
+        "series": pd.Series(array),
+        "objects": array.astype(object),
+    }
+    return forms.get(kind, array.tolist())
+
+
+KINDS = ["masked", "array", "series", "objects", "list"]
+LISTS = [
+    pytest.param(function, good, name, id=f"{name_of(function)}-{name}")
+    for function, good in CALLS
+    for name in good
+    if isinstance(good[name], list)
+]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("function", "good", "name"), LISTS)
+def test_an_array_that_can_have_missing_entries(function, good, name, kind):
+    function(**good | {name: in_a_table(kind, good[name])})
+    with pytest.raises(ValueError, match=rf"\b{name} must"):
+        function(**good | {name: in_a_table(kind, [*good[name][:-1], None])})
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("spoiled", [0, 1])
+@pytest.mark.filterwarnings("ignore::samplewise.AccuracyWarning")
+def test_a_missing_entry_is_omitted_like_nan(kind, spoiled):
+    columns = [list(range(9)), [0, 31, 58, 77, 80, 75, 60, 27, 0]]
+    columns[spoiled][3] = None
+    for function, *period in [cavalieri.volume], [periodic.average, 9]:
+        given = [in_a_table(kind, column) for column in columns]
+        expected = function(*np.array(columns, float), *period, nan_policy="omit")
+        assert function(*given, *period, nan_policy="omit") == expected
+
+
+def test_masks_are_not_lost_in_a_list_of_rows():
+    with pytest.raises(ValueError, match="points must have no masked entries"):
+        fields.Power(2)([np.ma.array([1, 2]), np.ma.array([3, 4], mask=[0, 1])])
+
+
+def test_too_many_cells_are_refused_before_f_is_called():
+    with pytest.raises(ValueError, match=r"49,000,000 values .* limit is 10,000,000"):
+        stratified.integrate(pytest.fail, [np.arange(7001)] * 2)

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from samplewise import AccuracyWarning, adaptive, periodic, stratified
-from samplewise._dominance import tail_allowance
+from samplewise._dominance import tail_allowance, without_trend
 from scripts.intervals.frame import Family, measure
 
 GRID = np.linspace(0, 1, 121)
@@ -130,3 +130,66 @@ def test_a_wave_that_later_points_reveal_is_allowed_for(periods, budget):
     result = adaptive.integrate(lambda x: np.sin(k * x) ** 2, budget)
     low, high = result.confidence_interval()
     assert low < 1 / 2 - np.sin(2 * k) / 4 / k < high
+
+
+def on_box(name, f, low, high, seed):
+    """The number of warnings, and the width of the interval."""
+    edges = np.linspace(low, high, {1: 120, 2: 15, 3: 8}[len(low)]).T
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        if name == "box":
+            bounds = np.transpose([low, high])
+            result = stratified.integrate_box(f, 300, bounds=bounds, rng=seed)
+        elif name == "adaptive":
+            result = adaptive.integrate(f, 100 + seed, bounds=(*low, *high))
+        else:
+            replicates = {"one replicate": 1, "two": 2}[name]
+            result = stratified.integrate(f, edges, replicates=replicates, rng=seed)
+    return len(caught), np.ptp(result.confidence_interval())
+
+
+@pytest.mark.parametrize(
+    ("name", "dim"),
+    [("adaptive", 1)]
+    + [(name, dim) for name in ("one replicate", "two", "box") for dim in (1, 2, 3)],
+)
+def test_the_verdict_depends_on_no_trend_unit_or_origin(name, dim):
+    """The poles range from harmless to divergent, so both verdicts must occur."""
+    rng, verdicts = np.random.default_rng(dim), set()
+    for seed, index in enumerate(np.linspace(0.02, 1.5, 12)):
+        # The adaptive method treats a pole at an end differently, and has its own test.
+        pole = rng.random(dim) * (name == "adaptive" or seed % 2)
+        slopes = rng.normal(size=dim) * 10 ** rng.uniform(1, 6)
+        unit, level = rng.choice([1e-150, -7, 1e150]), rng.normal(0, 1e4)
+        low, sides = rng.normal(0, 100, dim), 10 ** rng.uniform(-2, 2, dim)
+        sides = sides if name == "box" else np.full(dim, sides[0])
+
+        def plain(x, pole=pole, index=index):
+            distances = np.linalg.norm(x.reshape(-1, dim) - pole, axis=1)
+            return distances ** -(index * dim)
+
+        def changed(x, a=slopes, b=level, unit=unit, low=low, sides=sides):
+            t = (x.reshape(-1, dim) - low) / sides
+            return unit * (plain(t) + t @ a + b)
+
+        count, width = on_box(name, plain, np.zeros(dim), np.ones(dim), seed)
+        other_count, other = on_box(name, changed, low, low + sides, seed)
+        assert other_count == count
+        if name == "box":  # whose error the trend does not change either
+            assert other / abs(unit) / sides.prod() == pytest.approx(width, rel=1e-4)
+        verdicts.add(count)
+    assert verdicts == {0, 1}
+
+
+@each_method
+@pytest.mark.parametrize("slope", [1e3, -1e7])
+def test_a_steep_line_hides_no_pole_and_makes_none(method, slope):
+    assert score(method, lambda x: slope * x + (x - C) ** -2, np.inf, 10).warned >= 0.9
+    assert score(method, lambda x: slope * x + np.sqrt(x), 0, 10).warned == 0
+    assert score(method, lambda x: slope * x + 0.1, 0, 10).warned == 0
+
+
+def test_a_trend_is_removed_from_more_points_than_are_fitted():
+    x = np.random.default_rng(0).random((20_000, 2))
+    spike = 1e3 * (np.arange(len(x)) % 1000 == 0)
+    rest = without_trend(x, x @ [3e4, -2e5] + 7 + spike, np.ones(len(x)))
+    assert rest == pytest.approx(spike, abs=1e-3)

@@ -10,7 +10,7 @@ import pytest
 from samplewise import adaptive, stratified
 
 METHODS = {
-    "stratified": partial(stratified.integrate, edges=[0, 0.3, 1], replicates=2, rng=0),
+    "stratified": partial(stratified.integrate, edges=[0, 0.5, 1], replicates=2, rng=0),
     "box": partial(stratified.integrate_box, budget=30, rng=0),
     "adaptive": partial(adaptive.integrate, budget=60),
     "reconstruct": partial(adaptive.reconstruct, budget=60),

@@ -13,7 +13,7 @@ from scipy import special, stats
 
 import samplewise
 from samplewise import Estimate, stratified
-from scripts.intervals import frame, held_out, integrals, tune
+from scripts.intervals import frame, held_out, integrals, limits, sums, tune
 
 
 @pytest.mark.parametrize("method", sorted({row.method for row in integrals.FAMILIES}))
@@ -54,6 +54,21 @@ def test_the_held_out_truths_against_gauss_rules(name, draw, dim, hard):
     w = np.prod(np.meshgrid(*[np.tile(weights, panels) / panels] * dim), axis=0)
     found = w.ravel() @ f(x.squeeze())
     assert found == pytest.approx(truth, rel=1e-3 if hard else 1e-5)
+
+
+@pytest.mark.parametrize(("name", "draw", "dim", "n", "hard"), limits.PROBLEMS)
+def test_the_truths_of_the_known_limits_against_gauss_rules(name, draw, dim, n, hard):
+    f, truth = draw(np.random.default_rng(0), dim)
+    nodes, weights = special.roots_sh_legendre({1: 100, 3: 25}[dim])
+    t, w = np.append(nodes, nodes + 1) / 2, np.tile(weights, 2) / 2
+    x = np.stack(np.meshgrid(*[t] * dim), axis=-1).reshape(-1, dim)
+    found = np.prod(np.meshgrid(*[w] * dim), axis=0).ravel() @ f(x.squeeze())
+    assert found == pytest.approx(truth, rel=1e-6)
+
+
+@pytest.mark.parametrize("family", sums.FAMILIES, ids=lambda family: family.name)
+def test_sums_and_differences_cover(family):
+    assert frame.measure(family, 30, seed=1).coverage >= 0.85
 
 
 def test_every_command_that_a_constant_names_finds_that_constant():

@@ -1,21 +1,23 @@
-"""Print the coverage of the intervals, on the tuning and the held-out families.
+"""Print the coverage of the intervals, on each set of families.
 
-The command fails if a tuning family misses a target, unless that is a known limit. A
-held-out family that misses one is only marked, because it would no longer be held out
-if the package were changed to suit it.
+The command fails if a family misses a target, unless that is a known limit or the
+family is held out. A held-out family is only marked, because it would no longer be held
+out if the package were changed to suit it.
 """
 
 import argparse
 import sys
-from itertools import groupby
+from itertools import chain, groupby
 from statistics import mean
 
-from scripts.intervals import held_out, integrals, sections
+from scripts.intervals import held_out, integrals, limits, sections, sums
 from scripts.intervals.frame import LEAST_MEAN_COVERAGE, Family, measure, meets_targets
 
 SETS = {
     "tuning": [*integrals.FAMILIES, *sections.FAMILIES],
     "held-out": held_out.FAMILIES,
+    "summed": sums.FAMILIES,
+    "known-limit": limits.FAMILIES,
 }
 KNOWN = " (a known limit)"
 HEADER = "| Method | Family | Hard | Covered | Warned | Either | Width | Limit | Met |"
@@ -65,7 +67,7 @@ def _method(family: Family) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser("python -m scripts.intervals", description=__doc__)
     parser.add_argument("only", nargs="?", default="", help="text in a row's names")
-    parser.add_argument("--set", choices=SETS, help="by default, both")
+    parser.add_argument("--set", choices=SETS, help="by default, all")
     parser.add_argument("--trials", type=int, default=1000, help="for each row")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
@@ -78,7 +80,8 @@ def main() -> None:
             missed[name] = report(chosen, options.trials, options.seed)
     if not missed:
         parser.error(f"no method or family has {options.only!r} in its name")
-    sys.exit(any(not name.endswith(KNOWN) for name in missed.get("tuning", [])))
+    missed.pop("held-out", None)
+    sys.exit(any(not name.endswith(KNOWN) for name in chain(*missed.values())))
 
 
 if __name__ == "__main__":

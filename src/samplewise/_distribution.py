@@ -46,8 +46,12 @@ def tabulate(
         tail, tail_power = _power_law_tail(name, *masses(breaks[:2], breaks[1:3]))
     starts, in_panels = _bisect(name, masses, breaks, tail)
     breaks, below = np.append(starts, high), np.cumsum(np.append(tail, in_panels))
-    expected = f"have a positive, finite integral over [{low:g}, {high:g}]"
-    _inputs.require(name, expected, 0 < below[-1] < np.inf, below[-1])
+    _inputs.require(
+        name,
+        f"have a positive, finite integral over [{low:g}, {high:g}]",
+        0 < below[-1] < np.inf,
+        below[-1],
+    )
 
     def excess(t: Array, left: Array, wanted: Array) -> Array:
         return np.asarray(masses(left, t) / wanted - 1)
@@ -87,8 +91,12 @@ def _power_law_tail(name: str, inner: float, outer: float) -> tuple[float, float
         return 0.0, 1.0
     growth = float(outer) / float(inner)
     power = float(np.log2(max(growth, 1e-300)))
-    behaviour = f"a function like t**{power - 1:.3g} near 0"
-    _inputs.require(name, "be integrable", growth >= 1 + 1e-6, behaviour)
+    _inputs.require(
+        name,
+        "be integrable",
+        growth >= 1 + 1e-6,
+        f"a function like t**{power - 1:.3g} near 0",
+    )
     return inner / (growth - 1), power
 
 

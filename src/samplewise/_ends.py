@@ -8,7 +8,8 @@ from samplewise._inputs import Array
 
 _LOWEST = -1.3  # derived: a little beyond the integrable exponents, to recognise 1 / x
 
-# These are tuned, by `python -m scripts.intervals.tune _ends`.
+# These were chosen by trial, and `python -m scripts.intervals.tune _ends` prints how
+# much the results depend on them.
 _LEAST_MARGIN = 0.03  # above the exponent -1, where a rough fit's integral is infinite
 _MOST_RISE = 0.7  # of the exponent from one fit to the next, as by a smooth factor
 _MOST_FALL = 0.3  # of the same, beyond which the function is taken for a smooth tail

@@ -25,8 +25,12 @@ def on_arrays(
     gives NaN, as it would in NumPy.
     """
     _inputs.require_callable("f", f)
-    is_flag = isinstance(vectorized, bool | np.bool_)
-    _inputs.require_type("vectorized", "True or False", is_flag, vectorized)
+    _inputs.require_type(
+        "vectorized",
+        "True or False",
+        isinstance(vectorized, bool | np.bool_),
+        vectorized,
+    )
     if (needed := _required_arguments(f)) > 1:
         raise TypeError(
             f"f must take the points as one argument, but it needs {needed}. If they "

@@ -58,17 +58,19 @@ def require_callable(name: str, value: Any) -> None:
 
 
 def require_choice(name: str, value: Any, choices: Collection[Any]) -> None:
-    if not isinstance(value, str | numbers.Real) or value not in choices:
-        listed = ", ".join(map(repr, choices))
-        raise ValueError(f"{name} must be one of {listed}, got {reprlib.repr(value)}")
+    good = isinstance(value, str | numbers.Real) and value in choices
+    require(
+        name, f"be one of {', '.join(map(repr, choices))}", good, reprlib.repr(value)
+    )
 
 
 def require_length(name: str, value: Sized, n: int, what: str) -> None:
-    expected = f"have one entry for each of the {n} {what}"
-    require(name, expected, len(value) == n, len(value))
+    require(
+        name, f"have one entry for each of the {n} {what}", len(value) == n, len(value)
+    )
 
 
-def refuse_beyond(limit: int, size: int, what: str) -> None:
+def refuse_beyond(limit: float, size: int, what: str) -> None:
     """Stop a request before it takes all the memory or all day."""
     if size > limit:
         raise ValueError(f"too large: {size:,} {what}, and the limit is {limit:,}")
@@ -85,11 +87,13 @@ def rectangular(name: str, value: Any) -> NDArray[Any]:
 
 def real_array(name: str, value: Any) -> Array:
     """`value` as an array of floats, which may share memory with it. NA is nan."""
-    if any(map(_is_masked, value if isinstance(value, list | tuple) else [value])):
-        raise ValueError(
-            f"{name} must have no masked entries: drop them, as in x[~x.mask], or give "
-            "them a value with x.filled(value)"
-        )
+    require(
+        name,
+        "have no masked entries",
+        not any(map(_is_masked, value if isinstance(value, list | tuple) else [value])),
+        "some",
+        advice="Drop them, as in x[~x.mask], or fill them in with x.filled(value).",
+    )
     array = rectangular(name, value)
     if array.dtype.kind not in "biuf":
         # The missing value of pandas is known by its name, as we do not import pandas.
@@ -129,17 +133,22 @@ def finite_array(name: str, value: Any) -> Array:
     return array
 
 
-def finite_number(name: str, value: Any) -> float:
+def finite_number(name: str, value: Any, *, at_least: float = -np.inf) -> float:
     array = finite_array(name, value)
     require(name, "be one number", array.ndim == 0, f"shape {array.shape}")
+    require(name, f"be at least {at_least}", array >= at_least, array)
     return float(array)
 
 
 def positive_numbers(name: str, value: Any) -> Array:
     """One or more positive numbers, as a vector."""
     array = np.atleast_1d(finite_array(name, value))
-    in_a_row = array.ndim == 1 and array.size > 0
-    require(name, "be one or more numbers in a row", in_a_row, f"shape {array.shape}")
+    require(
+        name,
+        "be one or more numbers in a row",
+        array.ndim == 1 and array.size > 0,
+        f"shape {array.shape}",
+    )
     require(name, "be positive", array > 0, array)
     return array
 
@@ -162,8 +171,12 @@ def fraction(name: str, value: Any) -> float:
 
 def vector(name: str, value: Any, *, at_least: int = 1) -> Array:
     array = finite_array(name, value)
-    good = array.ndim == 1 and array.size >= at_least
-    require(name, f"have shape (n,) with n >= {at_least}", good, array.shape)
+    require(
+        name,
+        f"have shape (n,) with n >= {at_least}",
+        array.ndim == 1 and array.size >= at_least,
+        array.shape,
+    )
     return array
 
 
@@ -176,24 +189,39 @@ def finite_ends(name: str, value: Any) -> Array:
 
 def interval(name: str, value: Any) -> tuple[float, float]:
     ends = finite_ends(name, value)
-    good = ends.shape == (2,) and 0 < float(ends[1]) - float(ends[0]) < np.inf
-    require(name, "be (low, high) with low < high", good, value)
+    require(
+        name,
+        "be (low, high) with low < high",
+        ends.shape == (2,) and 0 < float(ends[1]) - float(ends[0]) < np.inf,
+        value,
+    )
     return float(ends[0]), float(ends[1])
 
 
 def within(name: str, value: Any, low: float, high: float) -> Array:
     array = finite_array(name, value)
-    inside = (low <= array) & (array <= high)
-    require(name, f"lie in [{low}, {high}]", inside, array)
+    require(name, f"lie in [{low}, {high}]", (low <= array) & (array <= high), array)
     return array
 
 
-def count(name: str, value: Any, *, at_least: int = 1) -> int:
-    """A whole number. Floats such as 1e6 are welcome."""
+def count(
+    name: str,
+    value: Any,
+    *,
+    at_least: int = 1,
+    limit: float = np.inf,
+    of: str = "points",
+) -> int:
+    """A whole number, up to a `limit` on its size. Floats such as 1e6 are welcome."""
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
     require_type(name, "a whole number", is_number, value)
-    good = at_least <= value < np.inf and value == int(value)
-    require(name, f"be a whole number, at least {at_least}", good, value)
+    require(
+        name,
+        f"be a whole number, at least {at_least}",
+        at_least <= value < np.inf and value == int(value),
+        value,
+    )
+    refuse_beyond(limit, int(value), f"{of} ({name})")
     return int(value)
 
 
@@ -217,8 +245,12 @@ def block_dims(dims: Any, n_blocks: int, like: str) -> tuple[int, ...]:
     """The number of axes in each block; None means one each."""
     sizes = (1,) * n_blocks if dims is None else counts("dims", dims)
     refuse_beyond(_MAX_AXES, sum(sizes), "axes (dims)")
-    expected = f"have as many entries as {like} ({n_blocks})"
-    require("dims", expected, len(sizes) == n_blocks, len(sizes))
+    require(
+        "dims",
+        f"have as many entries as {like} ({n_blocks})",
+        len(sizes) == n_blocks,
+        len(sizes),
+    )
     return sizes
 
 
@@ -243,8 +275,12 @@ def per_block(name: str, value: Any, n_blocks: int) -> list[Any]:
 
 def grid_axes(edges: Any) -> list[Array]:
     """The strictly increasing edges along each axis of a grid."""
-    expected = "an increasing array, such as designs.regular(n), or a sequence of them"
-    require_type("edges", expected, np.iterable(edges), edges)
+    require_type(
+        "edges",
+        "an increasing array, such as designs.regular(n), or a sequence of them",
+        np.iterable(edges),
+        edges,
+    )
     if not hasattr(edges, "ndim"):
         edges = list(edges)
     if not np.iterable(next(iter(edges), None)):
@@ -255,8 +291,12 @@ def grid_axes(edges: Any) -> list[Array]:
 def _increasing(name: str, value: Any) -> Array:
     axis = vector(name, finite_ends(name, value), at_least=2)
     i = np.argmin(axis[:-1] < axis[1:])
-    got = f"{axis[i]} then {axis[i + 1]} at index {i}"
-    require(name, "be strictly increasing", axis[i] < axis[i + 1], got)
+    require(
+        name,
+        "be strictly increasing",
+        axis[i] < axis[i + 1],
+        f"{axis[i]} then {axis[i + 1]} at index {i}",
+    )
     return axis
 
 
@@ -264,17 +304,24 @@ def point_array(name: str, value: Any, dim: int) -> Array:
     """Points as an (n, dim) array, from one point or many."""
     array = finite_array(name, value)
     if dim > 1 or array.ndim > 1:
-        expected = "have shape (n,)" if dim == 1 else f"have shape (n, {dim})"
-        good = array.ndim <= 2 and array.shape[-1:] == (dim,)
-        require(name, expected, good, array.shape)
+        require(
+            name,
+            "have shape (n,)" if dim == 1 else f"have shape (n, {dim})",
+            array.ndim <= 2 and array.shape[-1:] == (dim,),
+            array.shape,
+        )
     return array.reshape(-1, dim)
 
 
 def scattered_points(name: str, value: Any) -> Array:
     """One or more points as an (n, d) array, with d taken from their shape."""
     array = finite_array(name, value)
-    good = array.ndim in (1, 2) and array.size > 0
-    require(name, "have shape (n,) or (n, d), with n >= 1", good, array.shape)
+    require(
+        name,
+        "have shape (n,) or (n, d), with n >= 1",
+        array.ndim in (1, 2) and array.size > 0,
+        array.shape,
+    )
     return array.reshape(len(array), -1)
 
 
@@ -305,10 +352,13 @@ def one_each(
             "It may give only one number for one point, so take the components of a "
             f"vector one at a time: lambda x: {name}(x)[{':, ' * (len(values) == n)}0]."
         )
-    shapes = f"expected shape ({n},) for input of shape {given}"
-    expected = f"return one value a point: {shapes}"
-    good = values.shape in ((n,), (n, 1)) or values.size == n == 1
-    require(name, expected, good, values.shape, advice=advice)
+    require(
+        name,
+        f"return one value a point: expected shape ({n},) for input of shape {given}",
+        values.shape in ((n,), (n, 1)) or values.size == n == 1,
+        values.shape,
+        advice=advice,
+    )
     return values.reshape(n)
 
 

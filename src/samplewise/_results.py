@@ -1,14 +1,12 @@
 """What the methods hand back: an estimate, or a warning about one."""
 
 import math
-import operator
 import os
 import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import KW_ONLY, InitVar, asdict, dataclass, replace
 from decimal import Context, Decimal
-from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -38,12 +36,6 @@ class Margin:
     #: In a sum, the scale and the degrees of freedom of each term after the first.
     others: tuple[tuple[float, float], ...] = ()
     made_for: str | None = None  #: the value and the standard error that it goes with
-
-    def half_width(self, level: float) -> float:
-        """The terms' random parts add in quadrature, and their biases add in full."""
-        terms = (self.scale, self.degrees_of_freedom), *self.others
-        parts = (s * special.stdtrit(freedom, (1 - level) / 2) for s, freedom in terms)
-        return float(math.hypot(*parts) + self.bias)
 
 
 @dataclass(frozen=True)
@@ -145,7 +137,9 @@ class Estimate:
         """
         level = _inputs.fraction("confidence_level", confidence_level)
         margin = self._own_margin
-        reach = margin.half_width(level)
+        terms = (margin.scale, margin.degrees_of_freedom), *margin.others
+        parts = (s * special.stdtrit(freedom, (1 - level) / 2) for s, freedom in terms)
+        reach = float(math.hypot(*parts) + margin.bias)
         reach += math.ulp(self.value) if reach else 0  # or rounding could swallow it
         low, high = self.value - reach, self.value + reach
         return max(low, margin.lowest), min(high, margin.highest)
@@ -189,12 +183,12 @@ class Estimate:
         factor = _inputs.finite_number("the factor of an estimate", factor)
         if factor == 0:  # the product is exact, even if the error was unknown
             return Estimate(0 * self.value, 0.0, self.n_evaluations)
-        return self._scaled(operator.mul, factor)
+        return self._scaled(lambda x: x * factor)
 
     def __truediv__(self, divisor: float) -> "Estimate":
         divisor = _inputs.finite_number("the divisor of an estimate", divisor)
         _inputs.require("the divisor of an estimate", "not be 0", divisor, divisor)
-        return self._scaled(operator.truediv, divisor)
+        return self._scaled(lambda x: x / divisor)
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -207,27 +201,24 @@ class Estimate:
     def __rsub__(self, other: float) -> "Estimate":
         return -self + other
 
-    def _scaled(self, by: Callable[[float, float], float], number: float) -> "Estimate":
-        old, size = self._own_margin, abs(number)
-        lowest, highest = sorted([by(old.lowest, number), by(old.highest, number)])
+    def _scaled(self, convert: Callable[[float], float]) -> "Estimate":
+        old = self._own_margin
         margin = Margin(
-            by(old.scale, size),
+            abs(convert(old.scale)),
             old.degrees_of_freedom,
-            by(old.bias, size),
-            lowest,
-            highest,
-            others=tuple((by(scale, size), freedom) for scale, freedom in old.others),
+            abs(convert(old.bias)),
+            lowest=min(convert(old.lowest), convert(old.highest)),
+            highest=max(convert(old.lowest), convert(old.highest)),
+            others=tuple((abs(convert(s)), freedom) for s, freedom in old.others),
         )
-        value, error = by(self.value, number), by(self.standard_error, size)
+        value, error = convert(self.value), abs(convert(self.standard_error))
         return Estimate(value, error, self.n_evaluations, _margin=margin)
 
     def _key(self) -> tuple[float | None, ...]:
         return tuple(None if math.isnan(x) else x for x in self.to_dict().values())
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Estimate):
-            return NotImplemented
-        return self._key() == other._key()
+        return isinstance(other, Estimate) and self._key() == other._key()
 
     def __hash__(self) -> int:
         return hash(self._key())
@@ -314,8 +305,7 @@ class AccuracyWarning(RuntimeWarning):
 def warn_inaccurate(message: str) -> None:
     """Issue an `AccuracyWarning` that points at the user's own line."""
     package = os.path.dirname(__file__) + os.sep
-    frame: FrameType | None = sys._getframe()
-    level = 1
-    while frame is not None and frame.f_code.co_filename.startswith(package):
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, AccuracyWarning, stacklevel=level)

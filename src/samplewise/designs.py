@@ -37,6 +37,11 @@ def regular(
     -------
     ndarray, shape (n + 1,)
 
+    See Also
+    --------
+    cross_regular : The same in several dimensions.
+    samplewise.stratified.optimal_density : The best density for stratified quadrature.
+
     Notes
     -----
     Edge i is the quantile of the density at the level i / n, so the cells are narrow
@@ -45,8 +50,8 @@ def regular(
 
     References
     ----------
-    Abramowicz and Seleznjev (2011), Theorems 1 and 4. The paper is cited in full under
-    `samplewise.stratified.integrate`.
+    K. Abramowicz and O. Seleznjev, "Stratified Monte Carlo quadrature for continuous
+    random fields", arXiv:1104.4920, 2011, Theorems 1 and 4.
 
     *Where to Sample*, chapter 1.
 
@@ -55,19 +60,20 @@ def regular(
     >>> regular(4, lambda t: t**-0.5)
     array([0.    , 0.0625, 0.25  , 0.5625, 1.    ])
     """
-    n = _inputs.count("n", n)
-    _inputs.refuse_beyond(_MAX_NUMBERS, n, "cells (n)")
+    n = _inputs.count("n", n, limit=_MAX_NUMBERS, of="cells")
     ends = _inputs.interval("bounds", bounds)
     edges = np.linspace(ends[0], ends[1], n + 1)
     if density is not None:
         _, quantiles = _distribution.tabulate("density", density, *ends)
         edges[1:-1] = quantiles(np.arange(1, n) / n)
-    collapsed = np.diff(edges) <= 0
-    if collapsed.any():
-        raise ValueError(
-            f"the cells near {edges[collapsed.argmax()]:g} are too narrow for floating "
-            f"point: use fewer than n = {n} cells or a flatter density"
-        )
+    _inputs.require(
+        "the cells",
+        "not be too narrow for floating point",
+        np.diff(edges) > 0,
+        np.diff(edges),
+        edges,
+        advice=f"Use fewer than n = {n} cells, or a flatter density.",
+    )
     return edges
 
 
@@ -93,6 +99,10 @@ def cross_regular(
     tuple of ndarray
         The edges along each of the ``sum(dims)`` axes.
 
+    See Also
+    --------
+    regular : The edges along one axis.
+
     Notes
     -----
     The grid is the product of `regular` grids, one for each axis.
@@ -100,8 +110,8 @@ def cross_regular(
 
     References
     ----------
-    Abramowicz and Seleznjev (2011), Theorem 1. The paper is cited in full under
-    `samplewise.stratified.integrate`.
+    K. Abramowicz and O. Seleznjev, "Stratified Monte Carlo quadrature for continuous
+    random fields", arXiv:1104.4920, 2011, Theorem 1.
 
     *Where to Sample*, chapter 1.
 
@@ -120,6 +130,10 @@ def cross_regular(
 def cell_volumes(edges: Edges) -> Array:
     """The volume of every cell of a grid.
 
+    See Also
+    --------
+    stratified_points : A random point in each cell, in the same order.
+
     Examples
     --------
     >>> cell_volumes([[0, 1, 3], [0, 10]])
@@ -133,11 +147,24 @@ def cell_volumes(edges: Edges) -> Array:
 def stratified_points(edges: Edges, *, replicates: int = 1, rng: Seed = None) -> Array:
     """One uniform random point in every cell of a grid, `replicates` times over.
 
+    Parameters
+    ----------
+    edges : array_like or sequence of d of them
+        The increasing cell edges along each axis.
+    replicates : int
+        Points in each cell.
+    rng : int or Generator, optional
+        A seed or a generator for the points, which by default differ on every call.
+
     Returns
     -------
     ndarray, shape (replicates * N, d), or (replicates * N,) on a line
         The N points of the first replicate, in the order of `cell_volumes`, then
         those of the second, and so on.
+
+    See Also
+    --------
+    cell_volumes : The weights that go with these points.
 
     Notes
     -----
@@ -147,8 +174,8 @@ def stratified_points(edges: Edges, *, replicates: int = 1, rng: Seed = None) ->
 
     References
     ----------
-    Abramowicz and Seleznjev (2011). The paper is cited in full under
-    `samplewise.stratified.integrate`.
+    K. Abramowicz and O. Seleznjev, "Stratified Monte Carlo quadrature for continuous
+    random fields", arXiv:1104.4920, 2011.
 
     *Where to Sample*, chapter 1.
 

@@ -12,7 +12,8 @@ from samplewise.adaptive._open_ends import gap_mean, inner_points, observed_only
 from samplewise.adaptive._reconstruction import Reconstruction, subset
 from samplewise.adaptive._roughness import find_kinks, volatilities
 
-# These are tuned, by `python -m scripts.intervals.tune adaptive._interval`.
+# These were chosen by trial, and `python -m scripts.intervals.tune adaptive._interval`
+# prints how much the results depend on them.
 _PRIOR_KINKS = 5  # the weight, in kinks, of the assumption that f is Brownian
 _ROUGHEST = -0.4  # the lowest smoothness q that is believed
 _BIAS_FACTOR = 1.5  # because the bias is only estimated
@@ -75,8 +76,7 @@ def _against_brownian(line: Reconstruction) -> float:
     Brownian motion, 1 for a function with corners and 3/2 for a smooth one. The ratio
     is near 20**-q: the classical factors for systematic sampling are 1/12 and 1/240.
     """
-    n = len(line.points)
-    if n < 8:
+    if len(line.points) < 8:
         return 1
     variances, _, unit = _local_errors(line)
     coarser = 0.0

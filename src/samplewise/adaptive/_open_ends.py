@@ -25,11 +25,21 @@ def observe_with_ends(f: Function, points: Array) -> tuple[Reconstruction, list[
         values = _inputs.call("f", f, points).copy()  # f may reuse its buffer
     good = np.isfinite(values)
     open_ends = [end for end in (0, -1) if not good[end]]
-    expected = "be at least 3 if f is not finite at an end, so that a point is inside"
-    _inputs.require("budget", expected, len(points) > 2 or good.all(), len(points))
+    _inputs.require(
+        "budget",
+        "be at least 3 if f is not finite at an end, so that a point is inside",
+        len(points) > 2 or good.all(),
+        len(points),
+    )
     good[open_ends] = True
-    advice = "If that point is a pole, split the interval so that it lies at an end."
-    _inputs.require("f", "be finite", good, values, points, advice=advice)
+    _inputs.require(
+        "f",
+        "be finite",
+        good,
+        values,
+        points,
+        advice="If that point is a pole, split the interval so that it lies at an end.",
+    )
     line = Reconstruction(points, values, np.ones(len(points), dtype=np.int64))
     return extrapolate_ends(line, open_ends), open_ends
 
@@ -103,9 +113,8 @@ def _without_line(line: Reconstruction, end: int) -> Array:
     """
     distances = np.abs(line.points - line.points[end]) / np.ptp(line.points)
     first = np.flatnonzero(line.stages == 1)[1:-1]
-    design = distances[first, None] ** [0, 1, -1]
     level, slope, _ = _dominance.least_deviations(
-        design, line.values[first], np.ones(len(first))
+        distances[first, None] ** [0, 1, -1], line.values[first], np.ones(len(first))
     )
     return np.asarray(line.values - level - slope * distances)
 

@@ -1,7 +1,6 @@
 """The broken line through a function's observed values."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -58,7 +57,7 @@ class Reconstruction:
         return float(np.diff(points) @ (values[1:] / 2 + values[:-1] / 2))
 
 
-def subset(line: Reconstruction, kept: slice | NDArray[Any]) -> Reconstruction:
+def subset(line: Reconstruction, kept: slice | np.ndarray) -> Reconstruction:
     return Reconstruction(line.points[kept], line.values[kept], line.stages[kept])
 
 
@@ -85,9 +84,3 @@ def subdivisions(extra: NDArray[np.int64]) -> tuple[NDArray[np.int64], Array]:
     interval = np.repeat(np.arange(len(extra)), extra)
     rank = np.arange(1, len(interval) + 1) - (np.cumsum(extra) - extra)[interval]
     return interval, rank / (extra[interval] + 1)
-
-
-def norm_order(p: float) -> float:
-    order = _inputs.finite_number("p", p)
-    _inputs.require("p", "be at least 1", order >= 1, order)
-    return order

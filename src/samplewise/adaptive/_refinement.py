@@ -18,11 +18,12 @@ from samplewise._inputs import Array, Indices
 from samplewise._results import Estimate
 from samplewise.adaptive import _open_ends, _reconstruction, _roughness
 from samplewise.adaptive._interval import trapezoidal_estimate
-from samplewise.adaptive._reconstruction import Reconstruction, observe_more
+from samplewise.adaptive._reconstruction import MAX_POINTS, Reconstruction, observe_more
 
-# These are tuned, by `python -m scripts.intervals.tune adaptive._refinement`. The last
-# stage is long, because an interval cut into several parts can come closer to its ideal
-# spacing.
+# These were chosen by trial, and
+# `python -m scripts.intervals.tune adaptive._refinement` prints how much the results
+# depend on them. The last stage is long, because an interval cut into several parts can
+# come closer to its ideal spacing.
 _SPENT = (1 / 8, 1 / 4, 2 / 5)  # the share of the budget after each earlier stage
 _FEWEST_AT_FIRST = 17
 _JITTER = 0.4  # the range of the first stage's departures from even, in spacings
@@ -30,7 +31,8 @@ _CLEAR_GAIN = 1.5  # for which the even grid is left before the last stage
 
 # Noise in the estimates looks like uneven roughness, so the even grid is given up only
 # for an estimated gain that evenly rough terrain seldom reaches. These levels, for
-# these numbers of points, are tuned by `python -m scripts.intervals.gains`.
+# these numbers of points, were chosen by trial, and
+# `python -m scripts.intervals.gains` prints how often the terrain exceeds them.
 _GAIN_SIZES = (17, 32, 80, 1000)
 _GAIN_LEVELS = (1.2, 1.28, 1.25, 1.1)
 
@@ -71,6 +73,11 @@ def reconstruct(
     Reconstruction
         It has `points` and `values`, and can be called.
 
+    See Also
+    --------
+    integrate : The integral of the function, with a confidence interval.
+    two_stage : The paper's method, exactly as it is printed.
+
     Notes
     -----
     The density of the points is proportional to ``volatility**(1 / (1/2 + 1/p))``,
@@ -85,8 +92,9 @@ def reconstruct(
 
     References
     ----------
-    Müller-Gronbach and Ritter (1998), Theorem 1, gives the density. The paper is cited
-    in full under `samplewise.adaptive.two_stage`.
+    T. Müller-Gronbach and K. Ritter, "Spatial adaption for predicting random
+    functions", *Annals of Statistics* 26, 2264-2288, 1998, Theorem 1, which gives the
+    density.
 
     *Where to Sample*, chapter 2, and chapter 5, "One step further".
 
@@ -119,10 +127,18 @@ def integrate(
     -----
     AccuracyWarning
         If a few values dominate the integral, as they do near a pole or an unresolved
-        peak. The interval is then widened, but it may still be too short.
+        peak. The interval is then widened, but it may still be too short. The test is
+        made on what remains of the values after a linear trend is removed.
 
-        Also if `f` seems not to be integrable at an end. If the points come close
-        enough to that end to confirm it, that is a ValueError.
+        Also if all the values are the same, which says nothing about the error.
+
+        And finally if `f` seems not to be integrable at an end. If the points come
+        close enough to that end to confirm it, that is a ValueError.
+
+    See Also
+    --------
+    reconstruct : The broken line itself.
+    samplewise.stratified.integrate_box : An unbiased estimate, in any dimension.
 
     Notes
     -----
@@ -136,8 +152,9 @@ def integrate(
 
     References
     ----------
-    Müller-Gronbach and Ritter (1998), Theorem 1, gives the density. The paper is cited
-    in full under `samplewise.adaptive.two_stage`.
+    T. Müller-Gronbach and K. Ritter, "Spatial adaption for predicting random
+    functions", *Annals of Statistics* 26, 2264-2288, 1998, Theorem 1, which gives the
+    density.
 
     *Where to Sample*, chapter 2, and chapter 5, "One step further".
 
@@ -158,15 +175,18 @@ def _refine(
     f: Integrand, budget: int, p: float, bounds: tuple[float, float], vectorized: bool
 ) -> tuple[Reconstruction, list[int]]:
     """The broken line, and the ends (0, -1) at which its value is only extrapolated."""
-    budget = _inputs.count("budget", budget, at_least=2)
-    _inputs.refuse_beyond(_reconstruction.MAX_POINTS, budget, "points (budget)")
-    power = 1 / (1 / 2 + 1 / _reconstruction.norm_order(p))
+    budget = _inputs.count("budget", budget, at_least=2, limit=MAX_POINTS)
+    power = 1 / (1 / 2 + 1 / _inputs.finite_number("p", p, at_least=1))
     low, high = _inputs.interval("bounds", bounds)
     f = on_arrays(f, vectorized, may_fail_at=(low, high))
     finest = 4 * float(np.spacing(max(abs(low), abs(high))))
-    expected = f"be far enough apart for floating point to hold {budget} points"
-    good, advice = (high - low) / budget >= 8 * finest, "Shift the interval towards 0."
-    _inputs.require("bounds", expected, good, bounds, advice=advice)
+    _inputs.require(
+        "bounds",
+        f"be far enough apart for floating point to hold {budget} points",
+        (high - low) / budget >= 8 * finest,
+        bounds,
+        advice="Shift the interval towards 0.",
+    )
 
     fewest = min(budget, _FEWEST_AT_FIRST)
     totals = sorted({max(fewest, round(share * budget)) for share in (*_SPENT, 1)})
@@ -199,8 +219,6 @@ def _first_stage(grid: Array, n: int) -> Array:
 
     Evenly spaced points can alias a periodic function, so that it looks constant.
     """
-    if n == len(grid):
-        return grid
     places = np.linspace(0, len(grid) - 1, n)
     jitter = np.arange(1, n - 1) ** 2 * _OFFSET % 1 - 1 / 2
     places[1:-1] += _JITTER * jitter * places[1]

@@ -4,15 +4,14 @@ A *kink* is the distance of a value from the chord through its two neighbours, i
 words its leave-one-out residual.
 """
 
-import math
-
 import numpy as np
 from scipy import signal
 
 from samplewise._inputs import Array
 from samplewise.adaptive._reconstruction import Reconstruction
 
-# These are tuned, by `python -m scripts.intervals.tune adaptive._roughness`.
+# These were chosen by trial, and `python -m scripts.intervals.tune adaptive._roughness`
+# prints how much the results depend on them.
 FLOOR = 0.05  # of the mean density, so that parts which look flat still get points
 _NARROWEST = 4  # neighbours on either side, in the narrowest moving average
 _NEGLIGIBLE = 0.15  # of a typical kink
@@ -60,7 +59,7 @@ def shares_and_gain(line: Reconstruction, power: float) -> tuple[Array, float]:
     isolated = np.quantile(sizes, 2 / 3) < _NEGLIGIBLE**power * sizes.mean()
     density = _local_mean(sizes, 1 if isolated else _best_radius(sizes, widths))
     volatility, shares = density ** (1 / power), widths[:-1] + widths[1:]
-    gain = math.sqrt(shares @ volatility**2 * shares.sum()) / (shares @ volatility)
+    gain = np.sqrt(shares @ volatility**2 * shares.sum()) / (shares @ volatility)
     density = np.pad(density, 1, mode="edge")
     density = (density[:-1] + density[1:]) / 2
     return widths * (density / (density @ widths) + FLOOR), float(gain)
@@ -86,7 +85,7 @@ def _best_radius(sizes: Array, widths: Array) -> int:
         density = _local_mean(sizes, radius, leave_out=True) + FLOOR * (sizes @ shares)
         return float(shares @ (sizes**2 / density) * (shares @ density))
 
-    radii = [_NARROWEST * 2**i for i in range(int(math.log2(len(sizes))))]
+    radii = [_NARROWEST * 2**i for i in range(int(np.log2(len(sizes))))]
     errors = np.array([error(radius) for radius in radii])
     # The narrowest of those that tie, so that rounding error has no say.
     return int(radii[np.argmax(errors <= errors.min() * (1 + 1e-6))])

@@ -19,6 +19,11 @@ from samplewise.adaptive._reconstruction import (
 def regular_design(volatility: Function, n: int, *, power: float = 1) -> Array:
     """The n points, from 0 to 1, at the quantiles of ``volatility**power``.
 
+    See Also
+    --------
+    two_stage : Estimates the volatility first.
+    reconstruction_error, integration_error : The exact errors of a design.
+
     Notes
     -----
     This is the design to use when the volatility is known. The best power is
@@ -27,8 +32,8 @@ def regular_design(volatility: Function, n: int, *, power: float = 1) -> Array:
 
     References
     ----------
-    Müller-Gronbach and Ritter (1998), Theorem 1. The paper is cited in full under
-    `samplewise.adaptive.two_stage`.
+    T. Müller-Gronbach and K. Ritter, "Spatial adaption for predicting random
+    functions", *Annals of Statistics* 26, 2264-2288, 1998, Theorem 1.
 
     *Where to Sample*, chapter 2.
 
@@ -82,6 +87,11 @@ def two_stage(
     -------
     Reconstruction
 
+    See Also
+    --------
+    cluster_estimates, two_stage_design : The two stages, one at a time.
+    reconstruct : The same idea, with no parameters to choose.
+
     Notes
     -----
     Stage one estimates ``volatility**power`` from the increments within each cluster.
@@ -106,7 +116,8 @@ def two_stage(
     (array([14, 14]), 1.72)
     """
     f = on_arrays(f, vectorized)
-    n, power = _budget(n), _inputs.positive_number("power", power)
+    n = _inputs.count("n", n, at_least=0, limit=MAX_POINTS)
+    power = _inputs.positive_number("power", power)
     eps = _inputs.nonnegative_number("eps", eps)
     clusters = _clusters(k, delta)
     first = observe(f, _with_ends(clusters))
@@ -121,6 +132,10 @@ def cluster_estimates(
 
     The places are the centres of k equal parts of [0, 1].
 
+    See Also
+    --------
+    two_stage_design : The points that these estimates lead to.
+
     Notes
     -----
     Each estimate is the mean of ``abs(increment / sqrt(delta))**power`` over a cluster,
@@ -129,8 +144,8 @@ def cluster_estimates(
 
     References
     ----------
-    Müller-Gronbach and Ritter (1998), Lemma 3. The paper is cited in full under
-    `samplewise.adaptive.two_stage`.
+    T. Müller-Gronbach and K. Ritter, "Spatial adaption for predicting random
+    functions", *Annals of Statistics* 26, 2264-2288, 1998, Lemma 3.
 
     *Where to Sample*, chapter 2.
     """
@@ -144,6 +159,10 @@ def cluster_estimates(
 def two_stage_design(estimates: ArrayLike, n: int, *, delta: float) -> Array:
     """All the points of `two_stage`, in order, given the k estimates of stage one.
 
+    See Also
+    --------
+    cluster_estimates : The estimates of stage one.
+
     Notes
     -----
     The points between two clusters lie at the quantiles of the line that joins their
@@ -152,8 +171,8 @@ def two_stage_design(estimates: ArrayLike, n: int, *, delta: float) -> Array:
 
     References
     ----------
-    Müller-Gronbach and Ritter (1998), Lemma 4. The paper is cited in full under
-    `samplewise.adaptive.two_stage`.
+    T. Müller-Gronbach and K. Ritter, "Spatial adaption for predicting random
+    functions", *Annals of Statistics* 26, 2264-2288, 1998, Lemma 4.
 
     *Where to Sample*, chapter 2.
 
@@ -165,7 +184,9 @@ def two_stage_design(estimates: ArrayLike, n: int, *, delta: float) -> Array:
     heights = _inputs.vector("estimates", estimates)
     _inputs.require("estimates", "not be negative", heights >= 0, heights)
     clusters = _clusters(len(heights), delta)
-    later = _stage_two(clusters, heights, _budget(n))
+    later = _stage_two(
+        clusters, heights, _inputs.count("n", n, at_least=0, limit=MAX_POINTS)
+    )
     return np.sort(np.concatenate([_with_ends(clusters), later]), kind="stable")
 
 
@@ -174,21 +195,23 @@ def absolute_moment(order: float) -> float:
     return float(2 ** (order / 2) * special.gamma((order + 1) / 2) / np.sqrt(np.pi))
 
 
-def _budget(n: int) -> int:
-    n = _inputs.count("n", n, at_least=0)
-    _inputs.refuse_beyond(MAX_POINTS, n, "points (n)")
-    return n
-
-
 def _clusters(k: int, delta: float) -> Array:
     """The points of stage one, a row for each cluster."""
     k, delta = _inputs.count("k", k), _inputs.positive_number("delta", delta)
     _inputs.refuse_beyond(MAX_POINTS, k * (k + 1), "points in the clusters (k)")
-    expected = f"be less than 1 / k**2 = {1 / k**2:g}, or the clusters overlap"
-    _inputs.require("delta", expected, delta < 1 / k**2, delta)
+    _inputs.require(
+        "delta",
+        f"be less than 1 / k**2 = {1 / k**2:g}, or the clusters overlap",
+        delta < 1 / k**2,
+        delta,
+    )
     clusters = (np.arange(k)[:, None] + 0.5) / k + (np.arange(k + 1) - k / 2) * delta
-    distinct = np.diff(_with_ends(clusters)).min() >= 1e-14
-    _inputs.require("delta", "keep points apart in floating point", distinct, delta)
+    _inputs.require(
+        "delta",
+        "keep points apart in floating point",
+        np.diff(_with_ends(clusters)).min() >= 1e-14,
+        delta,
+    )
     return clusters
 
 
@@ -200,8 +223,12 @@ def _estimates(values: Array, delta: float, power: float) -> Array:
     with np.errstate(over="ignore"):
         sizes = (np.abs(np.diff(values)) / np.sqrt(delta)) ** power
         estimates = sizes.mean(axis=1) / absolute_moment(power)
-    if not np.isfinite(estimates).all():
-        raise ValueError(f"the increments of f overflow at power = {power:g}")
+    _inputs.require(
+        "power",
+        "not make the increments of f overflow",
+        np.isfinite(estimates).all(),
+        power,
+    )
     return np.asarray(estimates)
 
 

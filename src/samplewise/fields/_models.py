@@ -46,13 +46,16 @@ class Field(ABC):
         return np.broadcast_arrays(first, second)
 
     @abstractmethod
-    def _variance(self, t: Array) -> Array: ...
+    def _variance(self, t: Array) -> Array:
+        """E X(t)**2, for points that have been checked and have shape (n, dim)."""
 
     @abstractmethod
-    def _covariance(self, s: Array, t: Array) -> Array: ...
+    def _covariance(self, s: Array, t: Array) -> Array:
+        """`covariance`, for two such arrays."""
 
     @abstractmethod
-    def _increment_variance(self, s: Array, t: Array) -> Array: ...
+    def _increment_variance(self, s: Array, t: Array) -> Array:
+        """`increment_variance`, for two such arrays."""
 
 
 @dataclass(frozen=True, init=False)
@@ -72,8 +75,8 @@ class FractionalBrownian(Field):
 
     References
     ----------
-    Abramowicz and Seleznjev (2011), Example 3. The paper is cited in full under
-    `samplewise.stratified.integrate`.
+    K. Abramowicz and O. Seleznjev, "Stratified Monte Carlo quadrature for continuous
+    random fields", arXiv:1104.4920, 2011, Example 3.
 
     *Where to Sample*, chapter 1.
 
@@ -119,8 +122,8 @@ class Exponential(Field):
 
     References
     ----------
-    Abramowicz and Seleznjev (2011), Examples 4 and 5. The paper is cited in full under
-    `samplewise.stratified.integrate`.
+    K. Abramowicz and O. Seleznjev, "Stratified Monte Carlo quadrature for continuous
+    random fields", arXiv:1104.4920, 2011, Examples 4 and 5.
 
     *Where to Sample*, chapter 1.
 
@@ -156,6 +159,11 @@ class Scaled(Field):
     field : Field
     factor : float or callable
         A number, or a function of the points.
+
+    See Also
+    --------
+    TimeChanged : Changes the argument of a process instead of its value.
+    Power : A factor whose increments keep full accuracy.
 
     Examples
     --------
@@ -208,6 +216,10 @@ class TimeChanged(Field):
     With a `Power` as the clock, increments keep full accuracy. With any other
     function they are as accurate as ``clock(t) - clock(s)`` in floating point.
 
+    See Also
+    --------
+    Scaled : Changes the value of a field instead of its argument.
+
     Examples
     --------
     >>> TimeChanged(FractionalBrownian(1), Power(2)).increment_variance(1, 3)
@@ -250,5 +262,9 @@ def has_stationary_increments(field: Field) -> bool:
 
 
 def require_field(field: object) -> None:
-    expected = "a Field, such as fields.FractionalBrownian(1)"
-    _inputs.require_type("field", expected, isinstance(field, Field), field)
+    _inputs.require_type(
+        "field",
+        "a Field, such as fields.FractionalBrownian(1)",
+        isinstance(field, Field),
+        field,
+    )

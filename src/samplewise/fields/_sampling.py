@@ -26,10 +26,15 @@ def sample(
     size : int, optional
         Number of independent realisations.
     rng : int or Generator, optional
+        A seed or a generator for the values, which by default differ on every call.
 
     Returns
     -------
     ndarray, shape (n,), or (size, n) if `size` is given
+
+    See Also
+    --------
+    samplewise.adaptive.Process.path : A path that is drawn only where it is asked for.
 
     Notes
     -----
@@ -59,10 +64,9 @@ def sample(
     _inputs.refuse_beyond(_MAX_VALUES, n_draws * len(given), "values (size x points)")
     distinct, positions = np.unique(given, axis=0, return_inverse=True)
     _inputs.refuse_beyond(_MAX_POINTS, len(distinct), "distinct points")
-    generator = _inputs.generator(rng)
 
     order = _coarse_to_fine(len(distinct))
-    normals = generator.standard_normal((n_draws, len(distinct)))
+    normals = _inputs.generator(rng).standard_normal((n_draws, len(distinct)))
     draws = _realise(field, distinct[order], normals)
     values = draws[:, np.argsort(order)[positions.ravel()]]
     return values[0] if size is None else values
@@ -112,7 +116,7 @@ def _covariance(
         s = np.repeat(points[rows], n, axis=0)
         t = np.tile(points, (len(s) // n, 1))
         matrix[rows] = field._increment_variance(s, t).reshape(-1, n)
-    _require_finite(matrix, variances)
+    _require_finite(np.append(matrix.max(), variances))
     # Each variable is an increment, from the first point or from 0, and
     # 2 Cov(A - a, B - b) = E(A - b)**2 + E(a - B)**2 - E(a - b)**2 - E(A - B)**2.
     to_start = np.stack([variances, matrix[0]])
@@ -154,6 +158,5 @@ def _gaussian(covariance: Array, spread: Array, normals: Array) -> Array:
     return np.asarray(draws)
 
 
-def _require_finite(*arrays: Array) -> None:
-    if not all(np.isfinite(array).all() for array in arrays):
-        raise ValueError("the variance of field overflows at these points")
+def _require_finite(array: Array) -> None:
+    _inputs.require("field", "not overflow at these points", np.isfinite(array), array)

@@ -20,6 +20,7 @@ def of_shifts(points: Array, values: Array, weights: Array, error: float) -> Mar
     replicates = len(values) // len(weights)
     # Only the total error is known, so we put all of it down to the most extreme value.
     weights, errors = np.tile(weights / replicates, replicates), np.zeros(len(values))
+    values = _dominance.without_trend(points, values, weights)
     errors[np.argmax(np.abs(values - np.median(values)))] = error
     tail = _dominance.tail_allowance(points, values, weights, errors, _ADVICE)
     return Margin(error, replicates - 1, tail)

@@ -37,10 +37,7 @@ def terrain() -> Array:
     >>> terrain().shape
     (344, 403)
     """
-    from matplotlib import cbook  # here, so that the package can do without it
-
-    path = cbook.get_sample_data("jacksboro_fault_dem.npz", asfileobj=False)
-    with np.load(path) as archive:
+    with np.load(_sample_path("jacksboro_fault_dem.npz")) as archive:
         return np.asarray(archive["elevation"], dtype=float)
 
 
@@ -62,10 +59,7 @@ def share_prices(name: str) -> tuple[Array, Array]:
     >>> len(prices), float(years[0]), round(float(prices[-1]), 2)
     (390, 1990.0, 137.44)
     """
-    from matplotlib import cbook
-
-    path = cbook.get_sample_data("Stocks.csv", asfileobj=False)
-    with open(path, encoding="utf-8") as file:
+    with open(_sample_path("Stocks.csv"), encoding="utf-8") as file:
         header, *rows = csv.reader(line for line in file if not line.startswith("#"))
     _inputs.require_choice("name", name, header[1:])
     column = header.index(name)
@@ -73,3 +67,9 @@ def share_prices(name: str) -> tuple[Array, Array]:
     rows = [row for row in rows if row[0].endswith("-01") and row[column]]
     months = np.array([row[0] for row in rows], dtype="datetime64[M]").astype(float)
     return 1970 + months / 12, np.array([float(row[column]) for row in rows])
+
+
+def _sample_path(name: str) -> str:
+    from matplotlib import cbook  # here, so that the package can do without it
+
+    return str(cbook.get_sample_data(name, asfileobj=False))

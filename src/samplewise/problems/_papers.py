@@ -1,9 +1,5 @@
-"""The papers' test problems.
+"""The papers' test problems."""
 
-Each names the paper that it comes from; the book's bibliography has the details.
-"""
-
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -17,29 +13,59 @@ from samplewise.adaptive import Process
 
 
 def anisotropic_field() -> fields.Field:
-    """Abramowicz and Seleznjev, Example 3: exponents 3/2, 3/2 and 1/2."""
+    """A fractional Brownian field with the exponents 3/2, 3/2 and 1/2.
+
+    References
+    ----------
+    K. Abramowicz and O. Seleznjev, "Stratified Monte Carlo quadrature for continuous
+    random fields", arXiv:1104.4920, 2011, Example 3.
+    """
     return fields.FractionalBrownian((1.5, 0.5), dims=(2, 1))
 
 
 def fading_process() -> fields.Field:
-    """Abramowicz and Seleznjev, Example 4: Ornstein-Uhlenbeck divided by t + 0.1."""
+    """The Ornstein-Uhlenbeck process, divided by t + 0.1.
+
+    References
+    ----------
+    K. Abramowicz and O. Seleznjev, "Stratified Monte Carlo quadrature for continuous
+    random fields", arXiv:1104.4920, 2011, Example 4.
+    """
     return fields.Scaled(fields.Exponential(1), lambda t: 1 / (t + 0.1))
 
 
 def pinched_field(alpha: float) -> fields.Field:
-    """Abramowicz and Seleznjev, Example 5: a field in the plane that is 0 at 0."""
+    """A field in the plane that is 0 at the origin.
+
+    References
+    ----------
+    K. Abramowicz and O. Seleznjev, "Stratified Monte Carlo quadrature for continuous
+    random fields", arXiv:1104.4920, 2011, Example 5.
+    """
     pinched = fields.Scaled(fields.Exponential(alpha, dim=2), fields.Power(0.1))
-    return fields.Scaled(pinched, math.sqrt(10))
+    return fields.Scaled(pinched, 10**0.5)
 
 
 def rushed_process(exponent: float) -> fields.Field:
-    """Abramowicz and Seleznjev, Example 6: 5 B(t**exponent), B of exponent 3/2."""
+    """The process 5 B(t**exponent), where B is fractional Brownian of exponent 3/2.
+
+    References
+    ----------
+    K. Abramowicz and O. Seleznjev, "Stratified Monte Carlo quadrature for continuous
+    random fields", arXiv:1104.4920, 2011, Example 6.
+    """
     rushed = fields.TimeChanged(fields.FractionalBrownian(1.5), fields.Power(exponent))
     return fields.Scaled(rushed, 5)
 
 
 def bursting_process() -> Process:
-    """Müller-Gronbach and Ritter, (4): calm, but for a burst around t = 0.4."""
+    """A process that is calm, but for a burst around t = 0.4.
+
+    References
+    ----------
+    T. Müller-Gronbach and K. Ritter, "Spatial adaption for predicting random
+    functions", *Annals of Statistics* 26, 2264-2288, 1998, equation (4).
+    """
     return Process(
         mean=lambda t: 2 * t,
         scale=lambda t: 0.5 + 5 * t**2,
@@ -50,10 +76,15 @@ def bursting_process() -> Process:
 
 @dataclass(frozen=True)
 class Dome:
-    """Soto, (24): ``pi (1 - |x|**2)**a`` on the unit ball, and 0 outside.
+    """The function ``pi (1 - |x|**2)**a`` on the unit ball, and 0 outside.
 
     On a line it gives the areas of the sections of a solid of revolution: a cylinder
     for a = 0, a ball for a = 1, and a spindle for larger a.
+
+    References
+    ----------
+    F.-J. Soto, "Randomized quadrature with periodic kernels: applications to Cavalieri
+    volume estimation", *Image Analysis and Stereology*, 2025, equation (24).
 
     Examples
     --------
@@ -95,10 +126,16 @@ class Dome:
 
 
 def piston(points: ArrayLike) -> Array:
-    """Gao and others, Example 1: a piston's cycle time in seconds, on [0, 1]**7.
+    """A piston's cycle time in seconds, on [0, 1]**7.
 
     The axes are its weight, its area, the initial volume of gas, the spring's
     stiffness, the air's pressure and temperature, and the gas's temperature.
+
+    References
+    ----------
+    W. Gao, G. E. Fasshauer, X. Sun and X. Zhou, "Optimality and regularization
+    properties of quasi-interpolation: deterministic and stochastic approaches", *SIAM
+    Journal on Numerical Analysis*, 2020, doi:10.1137/19M1266496, Example 1.
     """
     mass, area, start, spring, pressure, air, gas = _in_ranges(
         points,
@@ -112,10 +149,16 @@ def piston(points: ArrayLike) -> Array:
 
 
 def borehole(points: ArrayLike) -> Array:
-    """Gao and others, Example 2: the yearly flow through a borehole, on [0, 1]**8.
+    """The yearly flow through a borehole, on [0, 1]**8.
 
     The axes are its radius, the radius of influence, the transmissivity and head of the
     upper aquifer, those of the lower one, and its length and conductivity.
+
+    References
+    ----------
+    W. Gao, G. E. Fasshauer, X. Sun and X. Zhou, "Optimality and regularization
+    properties of quasi-interpolation: deterministic and stochastic approaches", *SIAM
+    Journal on Numerical Analysis*, 2020, doi:10.1137/19M1266496, Example 2.
     """
     radius, reach, upper, top, lower, bottom, length, conductivity = _in_ranges(
         points,

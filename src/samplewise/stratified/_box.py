@@ -1,7 +1,6 @@
 """Beyond the paper: one point in each cell of a box, with the slope taken out."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,13 +8,14 @@ from numpy.typing import ArrayLike, NDArray
 from samplewise import _inputs, _rules, designs
 from samplewise._functions import Integrand, on_arrays
 from samplewise._inputs import Array, Indices, Seed
-from samplewise._results import Estimate, warn_inaccurate, with_interval
+from samplewise._results import Estimate, warn_inaccurate
 from samplewise.stratified import _interval
 
 _NUMBERS_AT_ONCE = 2**18  # 2 MB, so that a block's fits stay in the processor's cache
 _MOST_AXES_WITH_PRODUCTS = 6  # a limit on time: fitting every x_i x_j costs d**6 a cell
 
-# These are tuned, by `python -m scripts.intervals.tune stratified._box`.
+# These were chosen by trial, and `python -m scripts.intervals.tune stratified._box`
+# prints how much the results depend on them.
 _RIDGE = 0.01  # on the curvature, when it is fitted to five cells along each axis
 _COARSE_RIDGE = 0.1  # the same for fewer cells, which barely determine the curvature
 _RESIDUAL_SHARE = 2 / 3  # of a squared residual; the rest comes from the neighbours
@@ -47,6 +47,7 @@ def integrate_box(
         One pair for each axis, as in ``[(0, 2), (1, 4)]``. These are not the two
         corners that `scipy.integrate.qmc_quad` takes.
     rng : int or Generator, optional
+        A seed or a generator for the points, which by default differ on every call.
     vectorized : bool
         If False, `f` is called on one point at a time: shape (d,), or a number.
 
@@ -60,7 +61,16 @@ def integrate_box(
     -----
     AccuracyWarning
         If a few values dominate the integral, as they do near a pole or an unresolved
-        peak. The interval is then widened, but it may still be too short.
+        peak. The interval is then widened, but it may still be too short. The test is
+        made on what remains of the values after a linear trend is removed.
+
+        Also if all the values are the same, which says nothing about the error.
+
+    See Also
+    --------
+    integrate : For a grid of your own, such as one graded towards a pole.
+    samplewise.adaptive.integrate : On a line, puts more points where the function is
+        rough.
 
     Notes
     -----
@@ -92,7 +102,7 @@ def integrate_box(
     """
     f = on_arrays(f, vectorized)
     sides = _sides(bounds)
-    counts = _counts(_inputs.count("budget", budget), len(sides))
+    counts = _counts(budget, len(sides))
     axes = [designs.regular(n, bounds=s) for n, s in zip(counts, sides, strict=True)]
     volume = math.prod(high - low for low, high in sides)
     _inputs.require("bounds", "give a representable volume", 0 < volume < np.inf, sides)
@@ -111,11 +121,10 @@ def integrate_box(
     # Between a face and the nearest point, no value constrains f from the other side.
     unexplained *= 1 + _FACE_INFLATION * _gaps_to_faces(offsets, counts) ** 2
     errors = unit * (np.sqrt(curvature + unexplained) / n) * volume
-    margin = _interval.margin(
-        points, values[None], errors[None], axes, trend_is_exact=True
+    # A plane is fitted exactly, so the errors are the same with or without a trend.
+    return _interval.estimate(
+        value, error, points, values[None], axes, lambda _: errors[None], n_fitted=2
     )
-    margin = replace(margin, degrees_of_freedom=min(margin.degrees_of_freedom, n - 2))
-    return with_interval(value, error, n, margin, values=values, size=unit * volume)
 
 
 def _sides(bounds: ArrayLike) -> list[tuple[float, float]]:
@@ -125,10 +134,14 @@ def _sides(bounds: ArrayLike) -> list[tuple[float, float]]:
     if pairs.ndim == 2 and len(pairs) == 2 and (pairs[0] < pairs[1]).all():
         meant = list(zip(*pairs.tolist(), strict=True))
         advice = f"If these are the lower and upper corners, pass bounds={meant}."
-    good = pairs.ndim in (1, 2) and pairs.shape[-1] == 2 and pairs.size > 0
-    good = good and bool((pairs[..., 0] < pairs[..., 1]).all())
-    expected = "be (low, high) with low < high, or one such pair for each axis"
-    _inputs.require("bounds", expected, good, pairs.tolist(), advice=advice)
+    shaped = pairs.ndim in (1, 2) and pairs.shape[-1] == 2 and pairs.size > 0
+    _inputs.require(
+        "bounds",
+        "be (low, high) with low < high, or one such pair for each axis",
+        shaped and (pairs[..., 0] < pairs[..., 1]).all(),
+        pairs.tolist(),
+        advice=advice,
+    )
     sides = [_inputs.interval("bounds", pair) for pair in pairs.reshape(-1, 2)]
     # In the plane both readings may be valid, and only the types hint at the mistake.
     like_corners = isinstance(bounds, tuple) and not isinstance(bounds[0], tuple)
@@ -139,11 +152,15 @@ def _sides(bounds: ArrayLike) -> list[tuple[float, float]]:
 
 def _counts(budget: int, dim: int) -> list[int]:
     """Cells along each axis: as many as the budget allows, differing by at most 1."""
-    _inputs.refuse_beyond(_interval.MAX_VALUES, budget, "points (budget)")
+    budget = _inputs.count("budget", budget, limit=_interval.MAX_VALUES)
     least = "4 on a line" if dim == 1 else f"3**{dim} in {dim} dimensions"
-    advice = "Each cell needs neighbours. With fewer, use scipy.integrate.qmc_quad."
-    good = budget >= max(3**dim, 4)
-    _inputs.require("budget", f"be at least {least}", good, budget, advice=advice)
+    _inputs.require(
+        "budget",
+        f"be at least {least}",
+        budget >= max(3**dim, 4),
+        budget,
+        advice="Each cell needs neighbours. With fewer, use scipy.integrate.qmc_quad.",
+    )
     counts = [max(int(budget ** (1 / dim)) - 1, 1)] * dim
     while math.prod(counts) // counts[-1] * (counts[-1] + 1) <= budget:
         counts = [counts[-1] + 1, *counts[:-1]]

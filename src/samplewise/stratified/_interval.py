@@ -1,11 +1,11 @@
 """The confidence intervals of `integrate` and `integrate_box`.
 
-Each estimator supplies the standard error that every point contributes. `margin` adds
+Each estimator supplies the standard error that every point contributes. `estimate` adds
 these up, and allows for what they cannot show: a singular face, and a heavy tail.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
 
 import numpy as np
@@ -13,7 +13,7 @@ from scipy import linalg
 
 from samplewise import _dominance, _ends, _rules
 from samplewise._inputs import Array
-from samplewise._results import Margin, degrees_of_freedom
+from samplewise._results import Estimate, Margin, degrees_of_freedom, with_interval
 
 MAX_VALUES = 10_000_000  # a limit on memory: an interval then takes up to 3 GB
 
@@ -31,37 +31,44 @@ _ADVICE = (
 )
 
 
-def margin(
+def estimate(
+    value: float,
+    error: float,
     points: Array,
     values: Array,
-    errors: Array,
     axes: Sequence[Array],
+    errors_of: Callable[[Array], Array],
     *,
-    trend_is_exact: bool,
-) -> Margin:
-    """The interval, from `values` and `errors` with one row for each replicate.
+    n_fitted: int = 0,
+) -> Estimate:
+    """The result with its interval, from `values` with one row for each replicate.
 
-    Unless the rule integrates a linear trend exactly, the trend has a share in
-    `errors`, beside which that of a pole could seem too small to matter.
+    `errors_of` gives the standard error that each value contributes. It is also applied
+    to the values without their trend, beside whose error that of a pole could seem too
+    small to matter. Each of the `n_fitted` parameters costs a degree of freedom.
     """
     replicates, n_cells = values.shape
-    each = max(replicates - 1, 1)
+    errors, each = errors_of(values), max(replicates - 1, 1)
     freedom = degrees_of_freedom(np.hypot.reduce(errors, axis=0), each)
     volumes = _rules.tensor_weights([np.diff(axis) for axis in axes])
     weights = np.tile(volumes / replicates, replicates)
     rest = _dominance.without_trend(points, values.ravel(), weights)
     at_faces, index = _singular_faces(points, rest, axes)
-
-    def errors_of_rest() -> Array:
-        if trend_is_exact:
-            return errors.ravel()
-        return point_errors(rest.reshape(values.shape), volumes, axes).ravel()
-
     in_tail = _dominance.tail_allowance(
-        points, rest, weights, errors_of_rest, _ADVICE, known_index=index
+        points,
+        rest,
+        weights,
+        lambda: errors_of(rest.reshape(values.shape)).ravel(),
+        _ADVICE,
+        known_index=index,
     )
-    scale = float(linalg.norm(errors.ravel()))
-    return Margin(scale, min(freedom, n_cells * each), at_faces + in_tail)
+    margin = Margin(
+        float(linalg.norm(errors.ravel())),
+        min(freedom, n_cells * each - n_fitted),
+        at_faces + in_tail,
+    )
+    size = float(weights @ np.abs(values.ravel()))
+    return with_interval(value, error, values.size, margin, values=values, size=size)
 
 
 def point_errors(values: Array, volumes: Array, axes: Sequence[Array]) -> Array:

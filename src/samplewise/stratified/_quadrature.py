@@ -5,7 +5,7 @@ import math
 from samplewise import _inputs, designs
 from samplewise._functions import Integrand, on_arrays
 from samplewise._inputs import Edges, Seed
-from samplewise._results import Estimate, replicated_error, with_interval
+from samplewise._results import Estimate, replicated_error
 from samplewise.stratified import _interval
 
 
@@ -31,6 +31,7 @@ def integrate(
         Points in each cell. With 2 or more, the spread within the cells gives a
         standard error, whose square is unbiased for the variance.
     rng : int or Generator, optional
+        A seed or a generator for the points, which by default differ on every call.
     vectorized : bool
         If False, `f` is called on one point at a time: shape (d,), or a number.
 
@@ -44,7 +45,16 @@ def integrate(
     -----
     AccuracyWarning
         If a few values dominate the integral, as they do near a pole or an unresolved
-        peak. The interval is then widened, but it may still be too short.
+        peak. The interval is then widened, but it may still be too short. The test is
+        made on what remains of the values after a linear trend is removed.
+
+        Also if all the values are the same, which says nothing about the error.
+
+    See Also
+    --------
+    integrate_box : Chooses the grid itself, and is more accurate on a smooth function.
+    mse : The exact mean squared error of this estimate.
+    samplewise.designs.regular : Edges that follow a density.
 
     Notes
     -----
@@ -85,7 +95,11 @@ def integrate(
     value, error = float(terms.mean(axis=0).sum()), replicated_error(terms)
     if n == 1:
         return Estimate(value, error, 1)
-    errors = _interval.point_errors(values, volumes, axes)
-    margin = _interval.margin(points, values, errors, axes, trend_is_exact=False)
-    size = float(abs(terms).sum()) / replicates
-    return with_interval(value, error, n, margin, values=values, size=size)
+    return _interval.estimate(
+        value,
+        error,
+        points,
+        values,
+        axes,
+        lambda y: _interval.point_errors(y, volumes, axes),
+    )

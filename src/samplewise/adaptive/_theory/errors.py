@@ -10,7 +10,7 @@ from scipy import special
 from samplewise import _inputs, _rules
 from samplewise._inputs import Array
 from samplewise._results import warn_inaccurate
-from samplewise.adaptive._reconstruction import MAX_POINTS, norm_order, subdivisions
+from samplewise.adaptive._reconstruction import MAX_POINTS, subdivisions
 from samplewise.adaptive._theory.process import BASES, Process, require_process
 from samplewise.adaptive._two_stage import absolute_moment
 
@@ -38,6 +38,10 @@ def reconstruction_error(process: Process, points: ArrayLike, *, p: float = 2) -
     AccuracyWarning
         If a relative accuracy of 1e-6 was not reached.
 
+    See Also
+    --------
+    integration_error : The error of the trapezoidal rule on the same points.
+
     Notes
     -----
     At each t the error is a normal variable with a known mean and variance, so its
@@ -46,8 +50,8 @@ def reconstruction_error(process: Process, points: ArrayLike, *, p: float = 2) -
 
     References
     ----------
-    Müller-Gronbach and Ritter (1998), Lemma 2 and Theorem 1. The paper is cited in full
-    under `samplewise.adaptive.two_stage`.
+    T. Müller-Gronbach and K. Ritter, "Spatial adaption for predicting random
+    functions", *Annals of Statistics* 26, 2264-2288, 1998, Lemma 2 and Theorem 1.
 
     *Where to Sample*, chapter 2.
 
@@ -59,7 +63,7 @@ def reconstruction_error(process: Process, points: ArrayLike, *, p: float = 2) -
     60.0
     """
     require_process(process)
-    design, p = _design(points), norm_order(p)
+    design, p = _design(points), _inputs.finite_number("p", p, at_least=1)
     _inputs.require("p", f"be at most {_MAX_P}", p <= _MAX_P, p)
     # Long intervals are cut into panels, or all the nodes could miss a narrow bump.
     edges = np.union1d(design, [0, 1])
@@ -106,6 +110,10 @@ def integration_error(process: Process, points: ArrayLike) -> float:
 
     The arguments and the accuracy are those of `reconstruction_error`.
 
+    See Also
+    --------
+    reconstruction_error : The error of linear interpolation on the same points.
+
     Notes
     -----
     The error is a linear functional of the process, so its mean and variance follow
@@ -114,8 +122,8 @@ def integration_error(process: Process, points: ArrayLike) -> float:
 
     References
     ----------
-    Müller-Gronbach and Ritter (1998), Theorem 1. The paper is cited in full under
-    `samplewise.adaptive.two_stage`.
+    T. Müller-Gronbach and K. Ritter, "Spatial adaption for predicting random
+    functions", *Annals of Statistics* 26, 2264-2288, 1998, Theorem 1.
 
     *Where to Sample*, chapter 2.
 

@@ -59,6 +59,10 @@ class Process:
         X, which has mean zero and the covariance ``min(u, v)``,
         ``exp(-|u - v|) / 2`` or ``(1 - |u - v|) / 2``.
 
+    See Also
+    --------
+    reconstruction_error, integration_error : The exact errors of a design for it.
+
     Notes
     -----
     The paper's theorems also need the mean, the scale and the clock to be smooth, which
@@ -67,8 +71,8 @@ class Process:
 
     References
     ----------
-    Müller-Gronbach and Ritter (1998), conditions (A) to (F). The paper is cited in full
-    under `samplewise.adaptive.two_stage`.
+    T. Müller-Gronbach and K. Ritter, "Spatial adaption for predicting random
+    functions", *Annals of Statistics* 26, 2264-2288, 1998, conditions (A) to (F).
 
     *Where to Sample*, chapter 2.
 
@@ -91,9 +95,14 @@ class Process:
         if self.clock is not None:
             _inputs.require_callable("clock", self.clock)
             t = np.linspace(0, 1, 1025)
-            falls = t[:-1][np.diff(self._time(t)) < -_ROUNDING]
-            if falls.size:
-                raise ValueError(f"clock must be increasing, but falls at {falls[0]:g}")
+            steps = np.diff(self._time(t))
+            _inputs.require(
+                "clock",
+                "be increasing, with no negative step",
+                steps >= -_ROUNDING,
+                steps,
+                t,
+            )
 
     def covariance(self, s: ArrayLike, t: ArrayLike) -> Array:
         """The covariance of Y(s) and Y(t). The two arrays are broadcast."""
@@ -107,7 +116,12 @@ class Process:
         There is no underlying grid. Each new value is drawn exactly, given those
         already seen, and is then remembered, so the realisation depends on `rng`
         and on the order of the requests. A batch of n points takes O(n log n) time
-        and O(n) memory.
+        and O(n) memory, besides the time to copy the values that are already known.
+
+        Parameters
+        ----------
+        rng : int or Generator, optional
+            A seed or a generator for the path. By default it differs on every call.
 
         Examples
         --------
@@ -141,8 +155,13 @@ class Process:
         if self.clock is None:
             return t
         u = _values("clock", self.clock, t)
-        inside = np.abs(u.ravel() - 0.5) <= 0.5 + _ROUNDING
-        _inputs.require("clock", "be in [0, 1]", inside, u.ravel(), t.ravel())
+        _inputs.require(
+            "clock",
+            "be in [0, 1]",
+            np.abs(u.ravel() - 0.5) <= 0.5 + _ROUNDING,
+            u.ravel(),
+            t.ravel(),
+        )
         return np.clip(u, 0, 1)
 
 
@@ -151,5 +170,6 @@ def _values(name: str, given: float | Function, t: Array) -> Array:
 
 
 def require_process(process: object) -> None:
-    good = isinstance(process, Process)
-    _inputs.require_type("process", "an adaptive.Process", good, process)
+    _inputs.require_type(
+        "process", "an adaptive.Process", isinstance(process, Process), process
+    )

@@ -57,6 +57,11 @@ def allocate(
     tuple of int
         Cells along each axis, one number a block.
 
+    See Also
+    --------
+    error_constants : The constants `v`.
+    samplewise.designs.cross_regular : The grid with these counts.
+
     Notes
     -----
     The error to be minimised is ``sum(v[j] * counts[j]**-alpha[j]) / N``, where
@@ -66,8 +71,8 @@ def allocate(
 
     References
     ----------
-    Abramowicz and Seleznjev (2011), Theorem 2. The paper is cited in full under
-    `samplewise.stratified.integrate`.
+    K. Abramowicz and O. Seleznjev, "Stratified Monte Carlo quadrature for continuous
+    random fields", arXiv:1104.4920, 2011, Theorem 2.
 
     *Where to Sample*, chapter 1, which corrects that theorem.
 
@@ -80,15 +85,17 @@ def allocate(
     """
     exponents, sizes = _inputs.blocks(alpha, dims)
     constants = _inputs.positive_numbers("v", v)
-    expected = f"have as many entries as alpha ({len(exponents)})"
-    _inputs.require("v", expected, len(constants) == len(exponents), len(constants))
-    n = _inputs.count("n", n)
-    _inputs.refuse_beyond(_MAX_CELLS, n, "cells (n)")
+    _inputs.require(
+        "v",
+        f"have as many entries as alpha ({len(exponents)})",
+        len(constants) == len(exponents),
+        len(constants),
+    )
+    n = _inputs.count("n", n, limit=_MAX_CELLS, of="cells")
     _inputs.require_choice("method", method, ("best", "paper"))
 
-    log_largest = math.log(constants.max())
     blocks = [
-        _Block(math.log(constant) - log_largest, exponent, size)
+        _Block(math.log(constant) - math.log(constants.max()), exponent, size)
         for constant, exponent, size in zip(constants, exponents, sizes, strict=True)
     ]
     # Coarse blocks come first, so that the finest can take up the rounding.

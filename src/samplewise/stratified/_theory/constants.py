@@ -1,6 +1,5 @@
 """The constants in the asymptotic error, and the densities that minimise them."""
 
-import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -31,6 +30,10 @@ def cell_constant(alpha: float, sides: ArrayLike = 1) -> float:
     sides : float or array_like
         The lengths of the sides of the box, which may have any dimension.
 
+    See Also
+    --------
+    error_constants : The same constant, integrated over a whole grid.
+
     Notes
     -----
     This is the paper's constant b. For the unit interval it is the constant
@@ -39,8 +42,8 @@ def cell_constant(alpha: float, sides: ArrayLike = 1) -> float:
 
     References
     ----------
-    Abramowicz and Seleznjev (2011), Theorem 1 and Corollary 1. The paper is cited in
-    full under `samplewise.stratified.integrate`.
+    K. Abramowicz and O. Seleznjev, "Stratified Monte Carlo quadrature for continuous
+    random fields", arXiv:1104.4920, 2011, Theorem 1 and Corollary 1.
 
     *Where to Sample*, chapter 1.
 
@@ -88,6 +91,11 @@ def error_constants(
     AccuracyWarning
         If a relative accuracy of 1e-7 was not reached.
 
+    See Also
+    --------
+    allocate : The best numbers of cells for these constants.
+    optimal_density : The density that minimises one of them.
+
     Notes
     -----
     On a line, with the density h, the constant is `cell_constant` times the integral of
@@ -97,8 +105,8 @@ def error_constants(
 
     References
     ----------
-    Abramowicz and Seleznjev (2011), Theorem 1. The paper is cited in full under
-    `samplewise.stratified.integrate`.
+    K. Abramowicz and O. Seleznjev, "Stratified Monte Carlo quadrature for continuous
+    random fields", arXiv:1104.4920, 2011, Theorem 1.
 
     *Where to Sample*, chapter 1.
 
@@ -142,6 +150,11 @@ def optimal_density(
     callable
         The density, with integral 1.
 
+    See Also
+    --------
+    error_constants : The constant that this density minimises.
+    samplewise.designs.regular : The edges that follow it.
+
     Notes
     -----
     On a line the density is proportional to ``roughness ** (1 / (2 + alpha))``. In more
@@ -150,8 +163,8 @@ def optimal_density(
 
     References
     ----------
-    Abramowicz and Seleznjev (2011), Proposition 1. The paper is cited in full under
-    `samplewise.stratified.integrate`.
+    K. Abramowicz and O. Seleznjev, "Stratified Monte Carlo quadrature for continuous
+    random fields", arXiv:1104.4920, 2011, Proposition 1.
 
     *Where to Sample*, chapter 1.
 
@@ -161,8 +174,9 @@ def optimal_density(
     array([0.5, 1. ])
     """
     exponents, sizes = _inputs.blocks(alpha, dims)
-    last = len(sizes) - 1
-    _inputs.require("block", f"be from 0 to {last}", block in range(last + 1), block)
+    _inputs.require(
+        "block", f"be from 0 to {len(sizes) - 1}", block in range(len(sizes)), block
+    )
     _inputs.require("block", "have a single axis", sizes[block] == 1, sizes[block])
     axis = sum(sizes[:block])
     others = _relative_widths(densities, sizes)
@@ -170,8 +184,7 @@ def optimal_density(
     average = partial(_average_over_others, roughness, axis, others)
     rule = gauss(1)
     if others:
-        probes = gauss(9).nodes
-        _, rule = _refine(lambda rule: average(rule, probes), len(others))
+        _, rule = _refine(partial(average, t=gauss(9).nodes), len(others))
 
     def shape(t: Array) -> Array:
         return average(rule, t) ** (1 / (2 + exponents[block]))
@@ -220,12 +233,16 @@ def _constant(
         level = _roughness_at(roughness, np.zeros((1, dim))).item()
         return float(level * cell_constant(alpha, np.ones(size)))
     if dim == 1:
-        name = "roughness / density**(1 + alpha)"
 
         def integrand(t: Array) -> Array:
             return _roughness_at(roughness, t) * widths[0](t) ** (1 + alpha)
 
-        return cell_constant(alpha) * _distribution.tabulate(name, integrand, 0, 1)[0]
+        return (
+            cell_constant(alpha)
+            * _distribution.tabulate(
+                "roughness / density**(1 + alpha)", integrand, 0, 1
+            )[0]
+        )
 
     def by_rule(rule: Rule) -> Array:
         sides = [width(rule.nodes) for width in widths]
@@ -266,12 +283,14 @@ def _refine(
         if len(rule.nodes) ** dim <= _MAX_NODES
         and len(rule.nodes) ** (block_size - 1) <= _MAX_TABLE
     ]
-    if len(rules) < 2:
-        raise ValueError(
-            f"dims has too many axes to integrate over ({dim}), unless the roughness "
-            "is a number and the densities are uniform"
-        )
-    value, change = by_rule(rules[0]), math.inf
+    _inputs.require(
+        "dims",
+        "give a cube that can be integrated over numerically",
+        len(rules) >= 2,
+        f"too many axes ({dim})",
+        advice="There is no limit if roughness is a number and densities is None.",
+    )
+    value, change = by_rule(rules[0]), np.inf
     for rule in rules[1:]:
         previous, value = value, by_rule(rule)
         change = np.abs(value - previous).max() / max(value.max(), 1e-300)

@@ -14,7 +14,6 @@ hardest cell or direction on all of them.
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
@@ -31,8 +30,9 @@ _MAX_PAIRS = 4_000_000_000
 _STEP_BUDGET = 50_000_000
 _STEP_FACTOR = 20
 
-# These guard against two rules that agree by chance, as they can at a kink. They are
-# tuned, by `python -m scripts.intervals.tune stratified._theory.cubature`.
+# These guard against two rules that agree by chance, as they can at a kink. They were
+# chosen by trial, and `python -m scripts.intervals.tune stratified._theory.cubature`
+# prints how much the results depend on them.
 _MIN_PAIRS = 8000  # with few cells, the cheapest levels could miss a feature
 _SAFETY = 4  # the error is taken to be this many times the change between two levels
 _RECHECKED = 4  # at the end, this many of the hardest cells get one more level
@@ -49,7 +49,7 @@ class Cells:
     copies: Array
 
 
-_Level: TypeAlias = tuple[Rule, Rule]  # for the lag and for the position
+_Level = tuple[Rule, Rule]  # for the lag and for the position
 
 
 def integrate_pairs(
@@ -111,13 +111,18 @@ def _warn(cells: Cells, hardest: int, reached: float, rtol: float) -> None:
 
 def require_feasible(n_cells: int, dim: int, *, stationary: bool) -> None:
     levels = _levels(dim, stationary=stationary)
-    if len(levels) < 2:
-        raise ValueError(
-            f"edges has {dim} axes, too many to integrate this field numerically; "
-            "only a FractionalBrownian field works in every dimension"
-        )
-    pairs = n_cells * (_cost(levels[0], dim) + _cost(levels[1], dim))
-    _inputs.refuse_beyond(_MAX_PAIRS, pairs, "evaluations of field for these edges")
+    _inputs.require(
+        "edges",
+        "allow this field to be integrated numerically",
+        len(levels) >= 2,
+        f"{dim} axes, too many for that",
+        advice="Only a FractionalBrownian field works in every dimension.",
+    )
+    _inputs.refuse_beyond(
+        _MAX_PAIRS,
+        n_cells * (_cost(levels[0], dim) + _cost(levels[1], dim)),
+        "evaluations of field for these edges",
+    )
 
 
 def _levels(dim: int, *, stationary: bool) -> list[_Level]:

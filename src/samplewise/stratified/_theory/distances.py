@@ -16,9 +16,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from samplewise import _inputs
+from samplewise import _inputs, _rules
 from samplewise._inputs import Array
-from samplewise._rules import Rule
 
 _STEP = 1 / 8  # derived: the trapezoidal error is about exp(-pi**2 / (2 * step))
 _BLOCK = 1024  # a limit on memory
@@ -28,15 +27,10 @@ _SERIES = [0.0] + [
 ]
 
 
-def unit_interval_moment(alpha: float) -> float:
-    """E|S - T|**alpha for S and T uniform on [0, 1]."""
-    return 2 / ((1 + alpha) * (2 + alpha))
-
-
 def moment_table(alpha: float, sides: Sequence[Array]) -> Array:
     """E|S - T|**alpha for every box with one side length from each of `sides`."""
     if len(sides) == 1:
-        return unit_interval_moment(alpha) * sides[0] ** alpha
+        return 2 / ((1 + alpha) * (2 + alpha)) * sides[0] ** alpha
     rates = _rate_rule(alpha, sides)
     losses = [_gaussian_loss(np.outer(axis, rates.nodes)) for axis in sides]
     return _combine(losses, rates.weights)
@@ -49,16 +43,14 @@ def mixed_moment(
     if len(sides) == 1:
         return float(chances[0] @ moment_table(alpha, sides))
     rates = _rate_rule(alpha, sides)
-    losses = []
-    for axis, chance in zip(sides, chances, strict=True):
-        loss = np.zeros((1, len(rates.nodes)))
+    losses = [np.zeros((1, len(rates.nodes))) for _ in sides]
+    for loss, axis, chance in zip(losses, sides, chances, strict=True):
         for part in _inputs.chunks(len(axis), _BLOCK):
             loss += chance[part] @ _gaussian_loss(np.outer(axis[part], rates.nodes))
-        losses.append(loss)
     return float(_combine(losses, rates.weights).item())
 
 
-def _rate_rule(alpha: float, sides: Sequence[Array]) -> Rule:
+def _rate_rule(alpha: float, sides: Sequence[Array]) -> _rules.Rule:
     longest = max(axis.max() for axis in sides)
     # No box has a longest side shorter than this.
     shortest = max(axis.min() for axis in sides)
@@ -68,7 +60,7 @@ def _rate_rule(alpha: float, sides: Sequence[Array]) -> Rule:
     # near 2 or 0. Their sums go into the end weights.
     weights[0] /= -np.expm1(-_STEP * (2 - alpha))
     weights[-1] /= -np.expm1(-_STEP * alpha)
-    return Rule(np.exp(log_rates), weights)
+    return _rules.Rule(np.exp(log_rates), weights)
 
 
 def _gaussian_loss(z: Array) -> Array:

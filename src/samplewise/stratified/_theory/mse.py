@@ -49,6 +49,10 @@ def mse(
     AccuracyWarning
         If that accuracy was not reached.
 
+    See Also
+    --------
+    error_constants : The constants in the limit of many cells.
+
     Notes
     -----
     The error is half the integral of ``E(X(s) - X(t))**2`` over all pairs s, t that
@@ -58,8 +62,8 @@ def mse(
 
     References
     ----------
-    Abramowicz and Seleznjev (2011), identity (15). The paper is cited in full under
-    `samplewise.stratified.integrate`.
+    K. Abramowicz and O. Seleznjev, "Stratified Monte Carlo quadrature for continuous
+    random fields", arXiv:1104.4920, 2011, identity (15).
 
     *Where to Sample*, chapter 1.
 
@@ -77,20 +81,31 @@ def mse(
     if isinstance(field, Field):
         error = _field_mse(field, axes, rtol)
     else:
-        expected = "a Field or a callable (s, t) -> E(X(s) - X(t))**2"
-        is_function = callable(field) and not isinstance(field, type)
-        _inputs.require_type("field", expected, is_function, field)
+        _inputs.require_type(
+            "field",
+            "a Field or a callable (s, t) -> E(X(s) - X(t))**2",
+            callable(field) and not isinstance(field, type),
+            field,
+        )
         cells = _cells(axes, stationary=False)
         _require_increment_variance(field, axes)
         error = cubature.integrate_pairs(partial(_evaluate, field), cells, rtol)
-    if not math.isfinite(error):
-        raise ValueError("the error overflows floating point: rescale field or edges")
+    _inputs.require(
+        "field and edges",
+        "be scaled so as not to overflow",
+        math.isfinite(error),
+        error,
+    )
     return error
 
 
 def _field_mse(field: Field, axes: Sequence[Array], rtol: float) -> float:
-    expected = f"have one axis for each of the field's {field.dim} dimensions"
-    _inputs.require("edges", expected, field.dim == len(axes), len(axes))
+    _inputs.require(
+        "edges",
+        f"have one axis for each of the field's {field.dim} dimensions",
+        field.dim == len(axes),
+        len(axes),
+    )
     if isinstance(field, Scaled) and not callable(field.factor):
         return field.factor**2 * _field_mse(field.field, axes, rtol)
     if isinstance(field, FractionalBrownian):

@@ -193,3 +193,10 @@ def test_a_trend_is_removed_from_more_points_than_are_fitted():
     spike = 1e3 * (np.arange(len(x)) % 1000 == 0)
     rest = without_trend(x, x @ [3e4, -2e5] + 7 + spike, np.ones(len(x)))
     assert rest == pytest.approx(spike, abs=1e-3)
+
+
+def test_the_flank_of_a_pole_is_not_taken_for_a_trend_in_a_small_sample():
+    def ten_values(f, rng):
+        return stratified.integrate_box(f, 10, rng=rng)
+
+    assert score(ten_values, np.reciprocal, np.inf).warned >= 0.9

@@ -51,6 +51,10 @@ def without_trend(points: Array, values: Array, weights: Array) -> Array:
     A peak at a face has only one flank, however, and if that were removed as a trend,
     even a bounded peak would look like a pole. In that case we fit a logarithmic peak
     together with the plane, and subtract only the plane.
+
+    A very small sample cannot tell a flank from a trend. Its values are returned as
+    they are, unless the plane rises by more than the whole range of the residuals and
+    there are enough of them for the test.
     """
     n, points = len(values), points.reshape(len(values), -1)
     # Evenly spaced indices could all lie in one layer of a grid.
@@ -72,7 +76,9 @@ def without_trend(points: Array, values: Array, weights: Array) -> Array:
     at_face = np.minimum(x[extreme], 1 - x[extreme]) < reach
     flanks = np.log(np.abs(x[few] - x[extreme]) + reach)[:, at_face]
     fit = least_deviations(np.hstack([linear[few], flanks]), rest[few], shares)
-    return np.asarray(rest - linear @ fit[: len(plane)])
+    rest -= linear @ fit[: len(plane)]
+    slight = n < _FULL_SAMPLE and np.ptp(values - rest) < np.ptp(rest)
+    return values if slight or n <= 2 * _TAIL_SIZE else np.asarray(rest)
 
 
 def least_deviations(

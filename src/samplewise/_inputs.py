@@ -213,8 +213,12 @@ def count(
     of: str = "points",
 ) -> int:
     """A whole number, up to a `limit` on its size. Floats such as 1e6 are welcome."""
-    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    require_type(name, "a whole number", is_number, value)
+    require_type(
+        name,
+        "a whole number",
+        isinstance(value, numbers.Real) and not isinstance(value, bool),
+        value,
+    )
     require(
         name,
         f"be a whole number, at least {at_least}",

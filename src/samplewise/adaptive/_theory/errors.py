@@ -73,8 +73,7 @@ def reconstruction_error(process: Process, points: ArrayLike, *, p: float = 2) -
     after = np.searchsorted(design, edges[:-1], side="right")
     anchors = design.take([after - 1, after], mode="clip")
     # A unit near the largest error keeps the p-th powers in range.
-    middles = intervals.mean(axis=0)[:, None]
-    bias, spread = _pointwise(process, anchors, middles)
+    bias, spread = _pointwise(process, anchors, intervals.mean(axis=0)[:, None])
     unit = float(np.hypot(bias, spread).max()) or 1.0
 
     def integrals(which: np.ndarray, order: int) -> Array:

@@ -121,7 +121,8 @@ def test_numbering_changes_references_and_nothing_else(tmp_path, monkeypatch):
     notebook, markdown = dict(numbering.outdated()).values()
     assert nbformat.reads(notebook, as_version=4).cells[0].source == (
         "# 7. A chapter\n\n$$ a \\tag{7.1} $$\n\n$$ b \\tag{7.2} $$ (b)\n\n"
-        "[(7.2)](#b), [the bound (7.2)](#b), [equation 7.2](#b), [the bound for p = 2](#b)"
+        "[(7.2)](#b), [the bound (7.2)](#b), [equation 7.2](#b), "
+        "[the bound for p = 2](#b)"
     )
     assert markdown == "See [(7.2)](a.ipynb#cell-id=b) and [Figure 9](#other)."
 

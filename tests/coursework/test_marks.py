@@ -155,3 +155,17 @@ def test_a_course_of_format_2_keeps_every_mark(course, tmp_path, runs):
     [ann] = course.grade(tmp_path / "first", home).values()
     assert marks(ann) == ("1", "4", "0.5", "graded")
     assert "Comment for Ann." in (home / ann["feedback"]).read_text(encoding="utf-8")
+
+
+def test_a_course_of_format_3_keeps_every_mark(course, tmp_path, runs):
+    """It was made by commit 534d12e, and holds the handouts of that commit too.
+
+    Its questions have since been reworded. Bob's third task was marked by hand, and
+    his second answer is still to be marked.
+    """
+    home = stored_course(3, tmp_path) / "course"
+    before = course.table(tmp_path / "first", home)
+    ann, bob = course.grade(tmp_path / "first", home).values()
+    assert [ann, bob] == list(before.values())
+    assert (ann["total"], bob["task 3"], bob["question 1"]) == ("23.5", "1", "2")
+    assert "Say why." in (home / ann["feedback"]).read_text(encoding="utf-8")

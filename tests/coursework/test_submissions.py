@@ -120,11 +120,12 @@ def test_the_sites_download_is_not_taken_for_a_students_work(course, tmp_path, n
     assert (automatic_marks(course, notebook), notes) == ([0, 0], [])
 
 
+@pytest.mark.parametrize("release", [2, 3])
 @pytest.mark.parametrize("has_ids", [True, False])
 def test_the_wording_of_a_released_handout_is_not_taken_for_an_answer(
-    course, tmp_path, has_ids
+    course, tmp_path, has_ids, release
 ):
-    stored = stored_course(2, tmp_path)
+    stored = stored_course(release, tmp_path)
     for name in course.names:
         cells = intake.read_cells(stored / f"handouts/{name}.ipynb")
         for cell in () if has_ids else cells:

@@ -28,7 +28,7 @@ def _two_volumes(noise: float, rng: Generator) -> Outcome:
 
 def _split(adaptively: bool, rng: Generator) -> Outcome:
     """A pole inside the interval, with each side integrated by itself."""
-    power, pole = rng.uniform(0.2, 0.6), rng.uniform(0.1, 0.9)
+    power, pole = rng.uniform(0.2, 0.5), rng.uniform(0.1, 0.9)
 
     def f(x: np.ndarray) -> np.ndarray:
         return abs(x - pole) ** -power
@@ -36,7 +36,7 @@ def _split(adaptively: bool, rng: Generator) -> Outcome:
     def side(end: float) -> Estimate:
         if adaptively:
             return adaptive.integrate(f, 100, bounds=sorted([pole, end]))
-        edges = pole + (end - pole) * np.linspace(0, 1, 101) ** 4
+        edges = pole + (end - pole) * np.linspace(0, 1, 101) ** 5
         return stratified.integrate(f, np.sort(edges), rng=rng)
 
     truth = (pole ** (1 - power) + (1 - pole) ** (1 - power)) / (1 - power)

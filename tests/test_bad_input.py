@@ -6,6 +6,8 @@ which have right answers, are tested with their modules.
 
 import inspect
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -276,6 +278,12 @@ def test_masks_are_not_lost_in_a_list_of_rows():
         fields.Power(2)([np.ma.array([1, 2]), np.ma.array([3, 4], mask=[0, 1])])
 
 
-def test_too_many_cells_are_refused_before_f_is_called():
-    with pytest.raises(ValueError, match=r"49,000,000 values .* limit is 10,000,000"):
-        stratified.integrate(pytest.fail, [np.arange(7001)] * 2)
+@pytest.mark.skipif(sys.platform != "linux", reason="it limits the address space")
+def test_cells_that_would_not_fit_in_memory_are_refused_before_f_is_called():
+    code = (
+        "import resource; resource.setrlimit(resource.RLIMIT_AS, (4 * 10**9,) * 2)\n"
+        "from samplewise import stratified\n"
+        "stratified.integrate(exit, [range(7001)] * 2)"
+    )
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert "ValueError: too large: 49,000,000 values need about 6,272 MB" in run.stderr

@@ -76,6 +76,17 @@ def refuse_beyond(limit: float, size: int, what: str) -> None:
         raise ValueError(f"too large: {size:,} {what}, and the limit is {limit:,}")
 
 
+def require_memory(n: int, bytes_each: int) -> None:
+    """Ask the system for the memory before any work is done, without touching it."""
+    try:
+        np.empty((n, bytes_each), np.uint8)
+    except (MemoryError, ValueError):  # the second is for more than any array holds
+        raise ValueError(
+            f"too large: {n:,} values need about {n * bytes_each // 10**6:,} MB of "
+            "memory, which is not available. Split the region, and add the estimates"
+        ) from None
+
+
 def rectangular(name: str, value: Any) -> NDArray[Any]:
     try:
         return np.asarray(value)

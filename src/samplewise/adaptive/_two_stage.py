@@ -96,8 +96,9 @@ def two_stage(
     -----
     Stage one estimates ``volatility**power`` from the increments within each cluster.
     Stage two places its points at the quantiles of the broken line through those
-    estimates. For a process that is locally like Brownian motion, the error is
-    asymptotically that of the best design for a known volatility.
+    estimates. For a process that satisfies the paper's conditions (A) to (F), and with
+    parameters that change with n as its Theorem 1 requires, the error is asymptotically
+    that of the best design for a known volatility.
 
     The clusters are costly, and the parameters must grow with n at the right rates, so
     for your own function `reconstruct` or `integrate` is usually the better choice.

@@ -11,6 +11,7 @@ from samplewise._inputs import Array, Indices, Seed
 from samplewise._results import Estimate, warn_inaccurate
 from samplewise.stratified import _interval
 
+_MAX_BUDGET = 10_000_000  # a limit on memory: each axis then takes about 0.5 GB
 _NUMBERS_AT_ONCE = 2**18  # 2 MB, so that a block's fits stay in the processor's cache
 _MOST_AXES_WITH_PRODUCTS = 6  # a limit on time: fitting every x_i x_j costs d**6 a cell
 
@@ -152,7 +153,7 @@ def _sides(bounds: ArrayLike) -> list[tuple[float, float]]:
 
 def _counts(budget: int, dim: int) -> list[int]:
     """Cells along each axis: as many as the budget allows, differing by at most 1."""
-    budget = _inputs.count("budget", budget, limit=_interval.MAX_VALUES)
+    budget = _inputs.count("budget", budget, limit=_MAX_BUDGET)
     least = "4 on a line" if dim == 1 else f"3**{dim} in {dim} dimensions"
     _inputs.require(
         "budget",

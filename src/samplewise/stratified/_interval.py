@@ -15,8 +15,6 @@ from samplewise import _dominance, _ends, _rules
 from samplewise._inputs import Array
 from samplewise._results import Estimate, Margin, degrees_of_freedom, with_interval
 
-MAX_VALUES = 10_000_000  # a limit on memory: an interval then takes up to 3 GB
-
 # Both were chosen by trial, and `python -m scripts.intervals.tune stratified._interval`
 # prints how much the results depend on them.
 _SINGULAR_BELOW = 0.6  # the exponent below which a power law at a face is allowed for

@@ -87,7 +87,8 @@ def integrate(
     axes = _inputs.grid_axes(edges)
     replicates = _inputs.count("replicates", replicates)
     n = replicates * math.prod(len(axis) - 1 for axis in axes)
-    _inputs.refuse_beyond(_interval.MAX_VALUES, n, "values (replicates x cells)")
+    # These are the measured bytes for each value, which go mostly on the interval.
+    _inputs.require_memory(n, 216 if len(axes) == replicates == 1 else 128)
     points = designs.stratified_points(axes, replicates=replicates, rng=rng)
     values = _inputs.evaluate("f", f, points).reshape(replicates, -1)
     volumes = designs.cell_volumes(axes)

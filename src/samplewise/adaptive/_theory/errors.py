@@ -116,8 +116,9 @@ def integration_error(process: Process, points: ArrayLike) -> float:
     Notes
     -----
     The error is a linear functional of the process, so its mean and variance follow
-    from the covariance. For n points at the quantiles of ``volatility**(2/3)``, it
-    tends to the 2/3-norm of the volatility divided by ``n * sqrt(12)``.
+    from the covariance. If the mean, scale and clock are smooth, then for n points at
+    the quantiles of ``volatility**(2/3)``, it tends to the 2/3-norm of the volatility
+    divided by ``n * sqrt(12)``.
 
     References
     ----------

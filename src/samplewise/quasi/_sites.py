@@ -94,7 +94,9 @@ class Sites:
         n, dim = self.points.shape
         most = _SCREENING_SITES // (1 if dim <= _MAX_TREE_DIM else 8)
         sample = self.points[:: 1 + n // most]
-        return spatial.KDTree(self.scaled(sample), balanced_tree=False)
+        # In high dimensions a search visits most of the leaves, so they should be few.
+        leaf_size = max(10, dim**2)  # 10 is SciPy's default
+        return spatial.KDTree(self.scaled(sample), leaf_size, balanced_tree=False)
 
     @cached_property
     def tree_of_distinct(self) -> Any:

@@ -1,14 +1,15 @@
 """Sums of Gaussians over many sites for many queries, quickly and without underflow.
 
-The queries are divided into compact groups, which the cores share. Each group is first
-summed by a fast formula, and any query for which that formula is inaccurate is summed
-again by a stable one. Distances in this file are measured in bandwidths.
+The queries are divided into compact groups, and the sites into chunks. Each group is
+first summed by a fast formula, and any query for which that formula is inaccurate is
+summed again by a stable one. Distances in this file are measured in bandwidths.
 """
 
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 from scipy.spatial import distance
@@ -21,10 +22,10 @@ Columns = Callable[[Indices], Array]
 
 # These sizes affect only speed and memory, and were chosen by trial with
 # `python benchmarks/quasi.py`.
-_GROUP_QUERIES = 256
+_GROUP_QUERIES = 512
 _CHUNK_SITES = 2**14
 _CHUNK_ENTRIES = 2**20  # 8 MB for the columns of one chunk of sites
-_BLOCK_ENTRIES = 2**16  # 512 kB of exponents, which stays in the cache
+_BLOCK_ENTRIES = 2**18  # with smaller blocks, the threads queue for the interpreter
 _MIN_GROUP_PAIRS = 100_000  # a group with fewer terms is mostly overhead
 _MIN_THREAD_PAIRS = 2**19
 
@@ -60,19 +61,30 @@ def gaussian_sums(
 
     def sum_group(rows: Indices) -> None:
         left_out = None if skip is None else skip[rows]
-        sums[rows] = _fast_sums(sites, columns, x[rows], left_out, size)
+        of_chunk = partial(_fast_sums, sites, columns, x[rows], left_out)
+        sums[rows] = sum(each_chunk(of_chunk, sites.chunks_near(x[rows], size)))
         if len(rest := rows[sums[rows, 0] < _MIN_FAST_SUM]):
             left_out = None if skip is None else skip[rest]
             sums[rest], exponent[rest] = _stable_sums(
                 sites, columns, x[rest], left_out, size
             )
 
-    _run(sum_group, compact_groups(x, is_small), n * len(x) >= _MIN_THREAD_PAIRS)
+    # NumPy's exponential uses one core, so we use threads and hold BLAS to one. They
+    # share out the groups if there are enough of them, and otherwise the chunks.
+    groups = compact_groups(x, is_small)
+    threads = _allowed_threads() if n * len(x) >= _MIN_THREAD_PAIRS else 1
+    with (
+        _blas().limit(limits=1 if threads > 1 else None),
+        ThreadPoolExecutor(threads) as pool,
+    ):
+        each_group: Any = pool.map if 1 < threads <= len(groups) else map
+        each_chunk: Any = pool.map if threads > max(len(groups), 1) else map
+        list(each_group(sum_group, groups))  # an interrupt cancels those that wait
     return sums, exponent
 
 
 def _fast_sums(
-    sites: Sites, columns: Columns, x: Array, skip: Indices | None, size: int
+    sites: Sites, columns: Columns, x: Array, skip: Indices | None, chunk: Indices
 ) -> Array:
     """Get all the exponents x.t - x.x / 2 - t.t / 2 from one product of matrices.
 
@@ -80,21 +92,20 @@ def _fast_sums(
     group. A query that would lose too many gets sums of zero, as in an underflow.
     """
     centre = np.sort(x, axis=0)[len(x) // 2]
-    u, width = x - centre, _BLOCK_ENTRIES // len(x)
-    squares = np.vecdot(u, u)
+    u, t = x - centre, sites.scaled(sites.points_at(chunk)) - centre
+    squares, factors = np.vecdot(u, u), columns(chunk)
     of_queries = _LOG2_E * np.vstack([u.T, -squares / 2, np.ones(len(x))])
-    sums, work = np.zeros(1), np.empty((width, len(x)))
-    for chunk in sites.chunks_near(x, size):
-        t, factors = sites.scaled(sites.points_at(chunk)) - centre, columns(chunk)
-        of_sites = np.vstack([t.T, np.ones(len(t)), np.einsum("ij,ij->i", t, t) / -2]).T
-        farthest = np.sqrt(squares.max()) + np.sqrt(-2 * of_sites[:, -1].min())
-        # With a row of z for each site, BLAS can sum the terms without copying them.
-        for block in chunks(len(chunk), width):
-            z = np.matmul(of_sites[block], of_queries, out=work[: len(chunk[block])])
-            if -_LOG2_E * farthest**2 / 2 < _MIN_EXPONENT:
-                np.clip(z, _MIN_EXPONENT, 0, out=z)
-            leave_out(np.exp2(z, out=z).T, skip, chunk[block], 0)
-            sums = sums + factors[block].T @ z
+    of_sites = np.vstack([t.T, np.ones(len(t)), np.einsum("ij,ij->i", t, t) / -2]).T
+    farthest = np.sqrt(squares.max()) + np.sqrt(-2 * of_sites[:, -1].min())
+    may_underflow = -_LOG2_E * farthest**2 / 2 < _MIN_EXPONENT
+    # With a row of z for each site, BLAS can sum the terms without copying them.
+    sums, work = np.zeros(1), np.empty((_BLOCK_ENTRIES // len(x), len(x)))
+    for block in chunks(len(chunk), len(work)):
+        z = np.matmul(of_sites[block], of_queries, out=work[: len(chunk[block])])
+        if may_underflow:
+            np.clip(z, _MIN_EXPONENT, 0, out=z)
+        leave_out(np.exp2(z, out=z).T, skip, chunk[block], 0)
+        sums = sums + factors[block].T @ z
     return np.where(squares < _MAX_SQUARE, sums, 0).T
 
 
@@ -125,16 +136,6 @@ def leave_out(z: Array, skip: Indices | None, chunk: Indices, value: float) -> N
         places = np.searchsorted(chunk, skip)
         rows = np.flatnonzero(chunk.take(places, mode="clip") == skip)
         z[rows, places[rows]] = value
-
-
-def _run(task: Callable[[Indices], None], groups: list[Indices], large: bool) -> None:
-    """NumPy's exponential uses one core, so we use threads and hold BLAS to one."""
-    threads = min(_allowed_threads(), len(groups)) if large else 1
-    if threads < 2:
-        list(map(task, groups))
-    else:
-        with _blas().limit(limits=1), ThreadPoolExecutor(threads) as pool:
-            list(pool.map(task, groups))  # an interrupt cancels those that are waiting
 
 
 def _allowed_threads() -> int:

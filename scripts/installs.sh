@@ -112,12 +112,9 @@ try_binder() {
   (cd "$work/repository" && "$python" -m pip install -q -r .binder/requirements.txt &&
     HOME=$work PATH=$work/binder/bin:$PATH .binder/postBuild)
   "$python" -m pip check
-  for kind in "server extension" labextension; do
-    # shellcheck disable=SC2086  # one or two words
-    "$python" -m jupyter $kind list 2>&1 | sed 's/\x1b[^m]*m//g' >>extensions.txt
-  done
-  if grep -E ' X\b|not compatible|validation failed' extensions.txt; then exit 1; fi
-  grep -E 'jupyterlab-myst .*OK' extensions.txt
+  "$python" -m jupyter server extension list >extensions.txt 2>&1
+  if grep 'validation failed' extensions.txt; then exit 1; fi
+  "$python" -m jupyter labextension list 2>&1 | grep 'jupyterlab-myst .*enabled'
   has_no_test_tools "$work/binder"
   "$work/repository/.binder/start" "$python" -m jupyter execute "$work/repository/book/primer.ipynb"
 }

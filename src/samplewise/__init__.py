@@ -17,7 +17,7 @@ from samplewise import (
 )
 from samplewise._results import AccuracyWarning, Estimate
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "AccuracyWarning",

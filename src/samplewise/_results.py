@@ -58,7 +58,7 @@ class Estimate:
     -----
     The half-width of a method's interval is a multiple of Student's t, plus an
     allowance for bias. In a sum or a difference, the multiples of t are added in
-    quadrature at whichever level you ask for, which is Banerjee's conservative solution
+    quadrature at whichever level you ask for, which is a standard conservative solution
     of the Behrens-Fisher problem. The allowances are added in full, because biases need
     not cancel. The two terms always count as independent, so write ``2 * a`` and not
     ``a + a``, and do not give two random methods the same seed.

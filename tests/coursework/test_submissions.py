@@ -10,6 +10,7 @@ from nbgrader.utils import determine_grade
 from coursework import intake
 from coursework.course import PLACEHOLDER, CourseError
 from coursework.reading import _answers
+from samplewise_site._repository import Repository
 from samplewise_site.downloads import _notebooks, _plain_markdown
 from tests.coursework.conftest import stored_course
 
@@ -113,7 +114,7 @@ def test_the_sites_download_is_not_taken_for_a_students_work(course, tmp_path, n
     for cell in given.cells:
         if cell.cell_type == "markdown":
             cell.source = converter.convert(cell.source)
-    given.cells.insert(0, nbformat.v4.new_code_cell(_notebooks._EXPLAIN))
+    given.cells.insert(0, _notebooks._first_cell(Repository()))
     cells = intake.read_cells(course.save(tmp_path, {"a": given}) / "a")
     notebook, notes = intake.rebuild(cells, course.handout(name))
     assert intake.recognise(cells, course.names) == name

@@ -14,7 +14,9 @@ _SOLUTION = re.compile(rb"BEGIN\s+SOLUTION")
 
 def has_package(app: Sphinx) -> bool:
     """Another book may use this extension without holding the package's source."""
-    return Path(app.srcdir, "src/samplewise").is_dir()
+    return all(
+        Path(app.srcdir, x).exists() for x in ("src/samplewise", "pyproject.toml")
+    )
 
 
 def write(app: Sphinx, pages: Collection[str]) -> None:

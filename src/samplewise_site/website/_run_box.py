@@ -23,8 +23,7 @@ def _add_box(app: Sphinx, doctree: Any, page: str) -> None:
         return
     for title in list(doctree.findall(nodes.title)):
         if title.astext() == "Try this":
-            link = nodes.reference("", _TITLE, refid=_ANCHOR, classes=["sw-run"])
-            title += [nodes.Text(" "), link]
+            title += nodes.reference("", _TITLE, refid=_ANCHOR, classes=["sw-run"])
     box = nodes.admonition(ids=[_ANCHOR], classes=["dropdown", "sw-run"])
     box += [nodes.title("", _TITLE), nodes.raw("", "".join(ways), format="html")]
     heading = doctree.next_node(nodes.title)

@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import secrets
+import socket
 import subprocess
 import sys
 import time
@@ -35,12 +36,25 @@ def jupyter_server(home, module, *arguments):
         server = subprocess.Popen(command, env=env, stdout=output, stderr=output)
     try:
         deadline = time.monotonic() + PATIENCE / 1000
-        while "is running at" not in log.read_text():
+        while not (url := _address_once_listening(home, log)):
             alive = server.poll() is None and time.monotonic() < deadline
             assert alive, log.read_text()
             time.sleep(0.2)
-        [info] = home.glob("runtime/jpserver-*.json")
-        yield json.loads(info.read_text())["url"], env["JUPYTER_TOKEN"]
+        yield url, env["JUPYTER_TOKEN"]
     finally:
         server.terminate()
-        server.wait(30)
+        try:
+            server.wait(30)
+        except subprocess.TimeoutExpired:  # it can hang on a kernel that is starting
+            server.kill()
+            server.wait()
+
+
+def _address_once_listening(home, log):
+    """The server announces its address a moment before it opens the port."""
+    if "is running at" not in log.read_text():
+        return None
+    [info] = (json.loads(x.read_text()) for x in home.glob("runtime/jpserver-*.json"))
+    with socket.socket() as probe:
+        refused = probe.connect_ex(("127.0.0.1", info["port"]))
+    return None if refused else info["url"]

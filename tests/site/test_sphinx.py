@@ -109,6 +109,12 @@ def test_the_ledger_follows_its_chapter_and_only_changed_pages_run_again(tmp_pat
     assert re.findall(r"(\w+\.\w+): Executed", result.stdout) == ["chapter.ipynb"]
     assert ">1.75</td>" in page(tmp_path, "index")
 
+    # A page that is not written again still has its cells in its download.
+    (tmp_path / "book/index.md").write_text("# Another front")
+    assert rebuild(tmp_path).returncode == 0
+    download = tmp_path / "_build/html/_sources/book/chapter.ipynb"
+    assert "1.75" in nbformat.read(download, as_version=4).cells[-1].source
+
 
 def test_a_change_to_the_package_runs_the_pages_again(tmp_path, monkeypatch):
     package = shutil.copytree(ROOT / "src/samplewise", tmp_path / "src/samplewise")

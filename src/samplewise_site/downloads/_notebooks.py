@@ -62,7 +62,7 @@ def write(app: Sphinx, articles: Mapping[str, Tag]) -> None:
         links = _Links(app.env, app.config.samplewise_repository, anchors, page, set())
         executed = Path(app.env.mystnb_config.output_folder, f"{page}.ipynb")  # type: ignore[attr-defined]
         try:
-            if page in getattr(app.env, "nb_metadata", {}) and executed.exists():
+            if "kernelspec" in app.env.metadata[page] and executed.exists():
                 notebook = _from_notebook(nbformat.read(executed, as_version=4), links)
             else:
                 notebook = _from_article(article, links)
